@@ -1,0 +1,33 @@
+AC_PREREQ([2.69])
+AC_INIT([pam_voms], [0.1.0])
+AC_CONFIG_AUX_DIR([build-aux])
+AC_CONFIG_MACRO_DIRS([m4])
+AC_CONFIG_SRCDIR([mapper/mapper.h])
+AM_INIT_AUTOMAKE([1.16 foreign subdir-objects tar-ustar -Wall])
+AM_SILENT_RULES([yes])
+
+AC_PROG_CC
+AC_SYS_LARGEFILE
+AM_PROG_AR
+AC_PROG_LN_S
+AC_PROG_SED
+AC_PROG_AWK
+LT_INIT([disable-static])
+
+PKG_CHECK_MODULES([CRYPTO], [libcrypto >= 3.0])
+PKG_CHECK_MODULES([CONFUSE], [libconfuse >= 3.2])
+PKG_CHECK_MODULES([EXPAT], [expat])
+dnl Only libpq's header is needed: the library is loaded at run time, where it is configured.
+PKG_CHECK_MODULES([LIBPQ], [libpq])
+PKG_CHECK_MODULES([CMOCKA], [cmocka], [], [AC_MSG_WARN([make check needs cmocka])])
+AC_CHECK_HEADER([security/pam_modules.h], [], [AC_MSG_ERROR([Linux-PAM's headers are missing])])
+AC_CHECK_LIB([pam], [pam_syslog], [AC_SUBST([PAM_LIBS], [-lpam])],
+    [AC_MSG_ERROR([Linux-PAM is missing])])
+AC_SEARCH_LIBS([dlopen], [dl])
+AC_SEARCH_LIBS([pthread_mutex_lock], [pthread])
+
+VOMS_PAM_DIR
+VOMS_COMPILER_FLAGS
+
+AC_CONFIG_FILES([Makefile])
+AC_OUTPUT

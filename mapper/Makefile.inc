@@ -1,0 +1,59 @@
+# libcredential is all that the client needs; libmapper is the whole decision.
+noinst_LTLIBRARIES += libcredential.la libmapper.la
+
+libcredential_la_SOURCES = \
+	mapper/base/accounts.c \
+	mapper/base/accounts.h \
+	mapper/base/clock.c \
+	mapper/base/clock.h \
+	mapper/base/index.h \
+	mapper/base/reason.c \
+	mapper/base/reason.h \
+	mapper/base/sitefile.c \
+	mapper/base/sitefile.h \
+	mapper/base/task.c \
+	mapper/base/task.h \
+	mapper/base/text.c \
+	mapper/base/text.h \
+	mapper/base/wildcard.c \
+	mapper/base/wildcard.h \
+	mapper/credential/ac.h \
+	mapper/credential/auth_context.h \
+	mapper/credential/chain.c \
+	mapper/credential/chain.h \
+	mapper/credential/dn.c \
+	mapper/credential/dn.h \
+	mapper/credential/fqan.c \
+	mapper/credential/fqan.h \
+	mapper/credential/ossl.c \
+	mapper/credential/ossl.h
+libcredential_la_LIBADD = $(CRYPTO_LIBS) $(EXPAT_LIBS)
+
+libmapper_la_SOURCES = \
+	mapper/audit.h \
+	mapper/config.h \
+	mapper/mapper.h \
+	mapper/lease/lease.h \
+	mapper/lease/name.h \
+	mapper/lease/store.h \
+	mapper/rules/groups.h \
+	mapper/rules/mapfile.h \
+	mapper/rules/rules.h \
+	mapper/trust/auth_policy.h \
+	mapper/trust/ca.h \
+	mapper/trust/crl.h \
+	mapper/trust/lsc.h \
+	mapper/trust/namespaces.h \
+	mapper/trust/policy.h \
+	mapper/trust/profile.h \
+	mapper/trust/vo_ca_ap.h
+libmapper_la_LIBADD = libcredential.la $(CONFUSE_LIBS)
+
+bin_PROGRAMS += voms-map
+voms_map_SOURCES = \
+	mapper/cli/cli.c \
+	mapper/cli/cli.h \
+	mapper/cli/json.c \
+	mapper/cli/json.h \
+	mapper/cli/main.c
+voms_map_LDADD = libmapper.la

@@ -1,0 +1,133 @@
+#include "mapper/base/accounts.h"
+
+#include <errno.h>
+#include <string.h>
+
+#include "mapper/base/text.h"
+
+enum {
+    FIRST_BUFFER = 1024,
+    LARGEST_BUFFER = 64 << 20
+};
+
+struct query {
+    enum {
+        USER_BY_NAME,
+        GROUP_BY_NAME,
+        GROUP_BY_ID
+    } kind;
+    const char *name;
+    gid_t gid;
+    struct passwd *user;
+    struct group *group;
+};
+
+struct answer {
+    struct passwd user;
+    struct group group;
+    char buffer[];
+};
+
+static int ask(struct query *query, struct answer *answer, size_t size)
+{
+    if (query->kind == USER_BY_NAME)
+        return getpwnam_r(query->name, &answer->user, answer->buffer, size, &query->user);
+    if (query->kind == GROUP_BY_NAME)
+        return getgrnam_r(query->name, &answer->group, answer->buffer, size, &query->group);
+    return getgrgid_r(query->gid, &answer->group, answer->buffer, size, &query->group);
+}
+
+static bool look_up(struct task *task, struct query *query)
+{
+    int error = ERANGE;
+
+    for (size_t size = FIRST_BUFFER; error == ERANGE && size <= LARGEST_BUFFER; size *= 4) {
+        struct answer *answer = task_alloc(task, sizeof *answer + size);
+
+        if (answer == NULL)
+            return false;
+        error = ask(query, answer, size);
+    }
+    /* Some NSS modules say "no such name" with an error number. */
+    if (error == 0 || error == ENOENT || error == ESRCH)
+        return true;
+    return deny(task, REASON_SITE_ERROR, "cannot look up the %s %s: %s; check nsswitch.conf",
+                query->kind == USER_BY_NAME ? "account" : "group", query->name,
+                task_strerror(task, error));
+}
+
+bool user_by_name(struct task *task, const char *name, const struct passwd **user)
+{
+    struct query query = {.kind = USER_BY_NAME, .name = name};
+    const bool answered = look_up(task, &query);
+
+    *user = query.user;
+    return answered;
+}
+
+bool group_by_name(struct task *task, const char *name, const struct group **group)
+{
+    struct query query = {.kind = GROUP_BY_NAME, .name = name};
+    const bool answered = look_up(task, &query);
+
+    *group = query.group;
+    return answered;
+}
+
+bool group_by_id(struct task *task, gid_t gid, const struct group **group)
+{
+    struct query query = {.kind = GROUP_BY_ID, .name = task_printf(task, "%u", gid), .gid = gid};
+    const bool answered = look_up(task, &query);
+
+    *group = query.group;
+    return answered;
+}
+
+bool user_groups(struct task *task, const struct passwd *user, const gid_t **gids, size_t *count)
+{
+    for (int room = 64;;) {
+        gid_t *found = task_alloc(task, (size_t)room * sizeof *found);
+        int needed = room;
+
+        if (found == NULL)
+            return false;
+        if (getgrouplist(user->pw_name, user->pw_gid, found, &needed) >= 0) {
+            *gids = found;
+            *count = (size_t)needed;
+            return true;
+        }
+        if (needed <= room)
+            return starve(task);
+        room = needed;
+    }
+}
+
+bool user_in_group(struct task *task, const struct passwd *user, const char *group, bool *member)
+{
+    const struct group *entry = NULL;
+    const gid_t *gids = NULL;
+    size_t count = 0;
+
+    *member = false;
+    if (!group_by_name(task, group, &entry))
+        return false;
+    if (entry == NULL)
+        return true;
+    /* getgrouplist() hides errors, and a directory may hide members, so ask both ways. */
+    for (char *const *name = entry->gr_mem; *name != NULL; name++)
+        *member |= strcmp(*name, user->pw_name) == 0;
+    if (!*member && !user_groups(task, user, &gids, &count))
+        return false;
+    for (size_t i = 0; i < count; i++)
+        *member |= gids[i] == entry->gr_gid;
+    return true;
+}
+
+bool account_in_pool(const char *account, const char *pool)
+{
+    if (!starts_with(account, pool))
+        return false;
+
+    const char *number = account + strlen(pool);
+    return *number != '\0' && number[strspn(number, "0123456789")] == '\0';
+}

@@ -1,0 +1,119 @@
+#include "mapper/base/clock.h"
+
+#include <string.h>
+
+#include "mapper/base/text.h"
+
+enum {
+    MINUTE = 60,
+    HOUR = 60 * MINUTE,
+    DAY = 24 * HOUR,
+    WEEK = 7 * DAY
+};
+
+const char *period_fault(struct task *task, struct period period, time_t now)
+{
+    if (now > period.end)
+        return task_printf(task, "expired %s ago", clock_span(task, now - period.end));
+    if (period.start - now > CLOCK_SKEW)
+        return task_printf(task, "will not be valid for %s", clock_span(task, period.start - now));
+    return NULL;
+}
+
+const char *clock_span(struct task *task, time_t seconds)
+{
+    const long long span = seconds;
+
+    if (span >= 2LL * DAY)
+        return task_printf(task, "%lld d", span / DAY);
+    if (span >= HOUR)
+        return task_printf(task, "%lld h", span / HOUR);
+    if (span >= MINUTE)
+        return task_printf(task, "%lld min", span / MINUTE);
+    return task_printf(task, "%lld s", span);
+}
+
+const char *clock_format(struct task *task, time_t when)
+{
+    struct tm parts;
+    char string[64];
+
+    if (gmtime_r(&when, &parts) == NULL ||
+        strftime(string, sizeof string, "%Y-%m-%dT%H:%M:%SZ", &parts) == 0)
+        return "an impossible time";
+    return task_printf(task, "%s", string);
+}
+
+/* Takes an optional separator and exactly `digits` digits, whose value is at most `most`. */
+static bool take(const char **cursor, char separator, int digits, int most, int *value)
+{
+    const char *next = *cursor;
+
+    if (separator != '\0' && *next++ != separator)
+        return false;
+    for (*value = 0; digits > 0; digits--, next++) {
+        if (!ascii_digit(*next))
+            return false;
+        *value = *value * 10 + (*next - '0');
+    }
+    *cursor = next;
+    return *value <= most;
+}
+
+static bool take_zone(const char *zone, int *offset)
+{
+    const char sign = *zone;
+    int hours = 0;
+    int minutes = 0;
+
+    if (sign != '+' && sign != '-')
+        return sign == '\0' || strcmp(zone, "Z") == 0;
+    if (!take(&zone, sign, 2, 14, &hours) || !take(&zone, ':', 2, 59, &minutes))
+        return false;
+    *offset = (sign == '-' ? -1 : 1) * (hours * HOUR + minutes * MINUTE);
+    return *zone == '\0';
+}
+
+bool clock_parse(const char *string, time_t *when)
+{
+    struct tm parts = {0};
+    int year = 0;
+    int month = 0;
+    int day = 0;
+    int offset = 0;
+
+    if (!take(&string, '\0', 4, 9999, &year) || !take(&string, '-', 2, 12, &month) ||
+        !take(&string, '-', 2, 31, &day) || month == 0)
+        return false;
+    if (*string != '\0') {
+        if (!take(&string, 'T', 2, 23, &parts.tm_hour) ||
+            !take(&string, ':', 2, 59, &parts.tm_min) || !take(&string, ':', 2, 59, &parts.tm_sec))
+            return false;
+        if (string[0] == '.' && ascii_digit(string[1]))
+            string += 1 + strspn(string + 1, "0123456789");
+        if (!take_zone(string, &offset))
+            return false;
+    }
+    parts.tm_year = year - 1900;
+    parts.tm_mon = month - 1;
+    parts.tm_mday = day;
+    *when = timegm(&parts) - offset;
+    return parts.tm_mday == day; /* timegm() turns 31 February into March */
+}
+
+bool clock_parse_span(const char *string, time_t *seconds)
+{
+    static const struct {
+        const char *name;
+        int seconds;
+    } units[] = {{"", 1}, {"s", 1}, {"m", MINUTE}, {"h", HOUR}, {"d", DAY}, {"w", WEEK}};
+    const size_t digits = strspn(string, "0123456789");
+    int count = 0;
+
+    if (digits == 0 || digits > 9 || !take(&string, '\0', (int)digits, 999999999, &count))
+        return false;
+    for (size_t i = 0; i < COUNT_OF(units); i++)
+        if (strcmp(string, units[i].name) == 0)
+            return !__builtin_mul_overflow(count, units[i].seconds, seconds);
+    return false;
+}

@@ -1,0 +1,37 @@
+/* The reason codes of a denial, as the audit line and the JSON spell them. */
+#ifndef VOMS_REASON_H
+#define VOMS_REASON_H
+
+enum reason {
+    REASON_NONE,
+    REASON_NO_CREDENTIAL,
+    REASON_MALFORMED,
+    REASON_TOO_LARGE,
+    REASON_NO_KEY_PROOF,
+    REASON_UNTRUSTED,
+    REASON_EXPIRED,
+    REASON_REVOKED,
+    REASON_CRL_UNAVAILABLE,
+    REASON_PROXY_INVALID,
+    REASON_PROXY_RESTRICTED,
+    REASON_WEAK_CRYPTO,
+    REASON_NAMESPACE,
+    REASON_PROFILE,
+    REASON_AUTH_CONTEXT,
+    REASON_AC_UNTRUSTED,
+    REASON_AC_EXPIRED,
+    REASON_AC_INVALID,
+    REASON_AC_TARGET,
+    REASON_BANNED,
+    REASON_NO_MAPPING,
+    REASON_POOL_FULL,
+    REASON_WRONG_ACCOUNT,
+    REASON_ACCOUNT_REFUSED,
+    REASON_SITE_ERROR,
+    REASON_COUNT
+};
+
+/* "ac-expired" and so on; NULL for REASON_NONE. */
+const char *reason_code(enum reason reason);
+
+#endif

@@ -1,0 +1,71 @@
+/* Building strings, and writing strangers' bytes so that they stay text. */
+#ifndef VOMS_TEXT_H
+#define VOMS_TEXT_H
+
+#include <stdint.h>
+
+#include "mapper/base/task.h"
+
+/* Start from `struct text text = {.task = task}`. */
+struct text {
+    struct task *task;
+    char *bytes;
+    size_t length;
+    size_t capacity;
+};
+
+void text_add_bytes(struct text *text, const void *bytes, size_t length);
+void text_add(struct text *text, const char *string);
+void text_add_char(struct text *text, char byte);
+
+/* The string so far; never NULL. */
+const char *text_string(const struct text *text);
+
+/* Adds a value of a log line: in double quotes, with `"`, `\` and unprintable bytes escaped. */
+void text_add_quoted(struct text *text, const char *value);
+
+/* The value for a terminal: every byte outside printable ASCII becomes \xHH. */
+const char *text_printable(struct task *task, const char *value);
+
+const char *strings_join(struct task *task, const struct strings *list, const char *separator);
+
+/* Decodes the first UTF-8 character of a string. Returns its length, or 0 if it is not valid. */
+size_t utf8_decode(const char *string, uint32_t *character);
+
+/* These know ASCII alone, whatever locale the host process has set. */
+static inline char ascii_lower(char byte)
+{
+    return (char)(byte >= 'A' && byte <= 'Z' ? byte + ('a' - 'A') : byte);
+}
+
+static inline bool ascii_digit(char byte)
+{
+    return byte >= '0' && byte <= '9';
+}
+
+static inline bool ascii_alnum(char byte)
+{
+    return ascii_digit(byte) || (ascii_lower(byte) >= 'a' && ascii_lower(byte) <= 'z');
+}
+
+static inline bool ascii_blank(char byte)
+{
+    return byte == ' ' || byte == '\t';
+}
+
+static inline const char *skip_blanks(const char *string)
+{
+    while (ascii_blank(*string))
+        string++;
+    return string;
+}
+
+bool ascii_same_nocase(const char *left, const char *right);
+bool ascii_starts_nocase(const char *string, const char *prefix);
+bool starts_with(const char *string, const char *prefix);
+bool ends_with(const char *string, const char *suffix);
+
+/* The byte that the string's first two hexadecimal digits spell, or -1. */
+int hex_pair(const char *string);
+
+#endif

@@ -1,0 +1,99 @@
+#include "mapper/base/wildcard.h"
+
+#include <string.h>
+
+#include "mapper/base/text.h"
+
+bool wildcard_present(const char *pattern)
+{
+    return strpbrk(pattern, "*?[") != NULL;
+}
+
+static bool in_class(const char *name, char byte)
+{
+    const bool letter = ascii_alnum(byte) && !ascii_digit(byte);
+    const struct {
+        const char *name;
+        bool member;
+    } classes[] = {
+        {"[:alnum:]", ascii_alnum(byte)},
+        {"[:alpha:]", letter},
+        {"[:digit:]", ascii_digit(byte)},
+        {"[:lower:]", letter && byte == ascii_lower(byte)},
+        {"[:upper:]", byte != ascii_lower(byte)},
+        {"[:space:]", ascii_blank(byte)},
+    };
+
+    for (size_t i = 0; i < COUNT_OF(classes); i++)
+        if (starts_with(name, classes[i].name))
+            return classes[i].member;
+    return false;
+}
+
+/* Tests a byte against the set that opens at `set`. Returns what follows it; NULL if unclosed. */
+static const char *test_set(const char *set, char byte, bool *member)
+{
+    enum {
+        CLASS_LENGTH = sizeof "[:alnum:]" - 1
+    };
+    const bool negated = set[1] == '!' || set[1] == '^';
+    const char *first = set + 1 + negated;
+    const char *next = first;
+    bool found = false;
+
+    while (*next != '\0' && (*next != ']' || next == first)) {
+        if (starts_with(next, "[:") && strnlen(next, CLASS_LENGTH) == CLASS_LENGTH &&
+            starts_with(next + CLASS_LENGTH - 2, ":]")) {
+            found |= in_class(next, byte);
+            next += CLASS_LENGTH;
+        } else if (next[1] == '-' && next[2] != ']' && next[2] != '\0') {
+            found |= (unsigned char)byte >= (unsigned char)next[0] &&
+                     (unsigned char)byte <= (unsigned char)next[2];
+            next += 3;
+        } else {
+            found |= *next++ == byte;
+        }
+    }
+    *member = found != negated;
+    return *next == ']' ? next + 1 : NULL;
+}
+
+/* Returns the rest of the pattern if its first element takes the byte, otherwise NULL. */
+static const char *step(const char *pattern, const char *last_bracket, char byte)
+{
+    bool member = false;
+
+    if (*pattern == '[' && last_bracket != NULL && pattern < last_bracket) {
+        const char *after = test_set(pattern, byte, &member);
+
+        if (after != NULL)
+            return member ? after : NULL;
+    }
+    return *pattern == byte || *pattern == '?' ? pattern + 1 : NULL;
+}
+
+bool wildcard_match(const char *pattern, const char *string)
+{
+    const char *last_bracket = strrchr(pattern, ']');
+    /* Only the latest star is ever retried: whatever an earlier one could take, it can too. */
+    const char *after_star = NULL;
+    const char *retry = NULL;
+
+    if (strcmp(pattern, string) == 0)
+        return true;
+    while (*string != '\0') {
+        if (*pattern == '*') {
+            after_star = ++pattern;
+            retry = string;
+            continue;
+        }
+        pattern = step(pattern, last_bracket, *string++);
+        if (pattern == NULL) {
+            if (after_star == NULL)
+                return false;
+            pattern = after_star;
+            string = ++retry;
+        }
+    }
+    return pattern[strspn(pattern, "*")] == '\0';
+}

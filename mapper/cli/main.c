@@ -1,0 +1,167 @@
+/* voms-map: finds the verb, reads its options and runs it. */
+#include <getopt.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+#include <syslog.h>
+
+#include "mapper/cli/cli.h"
+
+#pragma weak verb_check
+#pragma weak verb_map
+#pragma weak verb_info
+#pragma weak verb_lint
+#pragma weak verb_lint_cert
+#pragma weak verb_init
+#pragma weak verb_leases
+#pragma weak verb_who
+#pragma weak verb_release
+#pragma weak verb_expire
+#pragma weak verb_import_lcmaps
+#pragma weak verb_migrate
+#pragma weak verb_ssh_keys
+
+static const struct verb *const verbs[] = {
+    &verb_check,         &verb_map,     &verb_info,     &verb_lint,    &verb_lint_cert,
+    &verb_init,          &verb_leases,  &verb_who,      &verb_release, &verb_expire,
+    &verb_import_lcmaps, &verb_migrate, &verb_ssh_keys,
+};
+
+static const struct {
+    const char *name;
+    const char *value; /* NULL for a switch */
+    const char *help;
+} options[OPTION_COUNT] = {
+    [OPTION_CONFIG] = {"config", "FILE", "in place of " CONFIG_DEFAULT_PATH},
+    [OPTION_JSON] = {"json", NULL, "print JSON"},
+    [OPTION_AT] = {"at", "TIME", "as of this time, such as 2023-06-01T00:00:00Z"},
+    [OPTION_USER] = {"user", "NAME", "the account that the user asks for"},
+    [OPTION_SERVICE] = {"service", "NAME", "the service, for limited_proxy_services"},
+    [OPTION_DN] = {"dn", "DN", "run the rules alone, on this name"},
+    [OPTION_FQAN] = {"fqan", "FQAN", "an FQAN to go with --dn; may be repeated"},
+    [OPTION_FORCE] = {"force", NULL, "even if the account has processes or files"},
+    [OPTION_OLDER_THAN] = {"older-than", "AGE", "unused for this long, such as 90d"},
+    [OPTION_DRY_RUN] = {"dry-run", NULL, "change nothing; print what would be done"},
+    [OPTION_FROM] = {"from", "gridmapdir", "copy leases into the configured store"},
+    [OPTION_TO] = {"to", "gridmapdir", "copy leases out of the configured store"},
+};
+
+static bool takes(const struct verb *verb, int option)
+{
+    return option == OPTION_CONFIG || (verb->options & 1U << option) != 0;
+}
+
+static void print_verbs(FILE *stream)
+{
+    (void)fputs("Usage: voms-map VERB [OPTION]... [ARGUMENT]...\n"
+                "Map VOMS proxies to local accounts, and explain why.\n\n",
+                stream);
+    for (size_t i = 0; i < COUNT_OF(verbs); i++)
+        if (verbs[i] != NULL) /* weak */
+            (void)fprintf(stream, "  %-15s%s\n", verbs[i]->name, verbs[i]->summary);
+    (void)fputs("\nEvery verb takes --config FILE and --help.\n"
+                "Exit status: 0 permit or clean, 1 deny or findings, 2 wrong usage.\n",
+                stream);
+}
+
+static int print_help(const struct invocation *call)
+{
+    printf("Usage: voms-map %s %s\n%s\n\n", call->verb->name, call->verb->usage,
+           call->verb->summary);
+    for (int i = 0; i < OPTION_COUNT; i++)
+        if (takes(call->verb, i))
+            printf("  --%-18s%s\n",
+                   task_printf(call->task, "%s %s", options[i].name,
+                               options[i].value != NULL ? options[i].value : ""),
+                   options[i].help);
+    return EXIT_CLEAN;
+}
+
+int cli_usage_error(const struct invocation *call, const char *format, ...)
+{
+    char message[DETAIL_SIZE] = "";
+    va_list arguments;
+
+    va_start(arguments, format);
+    (void)vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    (void)fprintf(stderr, "voms-map %s: %s\nUsage: voms-map %s %s\n", call->verb->name,
+                  text_printable(call->task, message), call->verb->name, call->verb->usage);
+    return EXIT_USAGE;
+}
+
+/* `argv` starts at the verb. */
+static int run_verb(struct invocation *call, int argc, char **argv)
+{
+    enum {
+        FIRST_ID = 0x100 /* beyond the characters that getopt_long() returns */
+    };
+    struct option known[OPTION_COUNT + 2] = {{"help", no_argument, NULL, 'h'}};
+    size_t count = 1;
+    int found = 0;
+
+    for (int i = 0; i < OPTION_COUNT; i++)
+        if (takes(call->verb, i))
+            known[count++] =
+                (struct option){options[i].name, options[i].value != NULL, NULL, FIRST_ID + i};
+    while ((found = getopt_long(argc, argv, ":h", known, NULL)) != -1) {
+        if (found == 'h')
+            return print_help(call);
+        if (found < FIRST_ID)
+            return cli_usage_error(call, found == ':' ? "%s needs a value" : "unknown option %s",
+                                   argv[optind - 1]);
+        call->options[found - FIRST_ID] = optarg != NULL ? optarg : "";
+        if (found - FIRST_ID == OPTION_FQAN)
+            strings_add(call->task, &call->fqans, optarg);
+    }
+    for (; optind < argc; optind++)
+        strings_add(call->task, &call->operands, argv[optind]);
+    if (call->task->starved)
+        return cli_fail(call->task);
+
+    const char *at = call->options[OPTION_AT];
+    if (at != NULL && (!clock_parse(at, &call->at) || call->at <= 0))
+        return cli_usage_error(call, "--at %s: write a time as 2023-06-01T00:00:00Z", at);
+    if (call->operands.count < call->verb->min_operands)
+        return cli_usage_error(call, "an argument is missing");
+    if (call->operands.count > call->verb->max_operands)
+        return cli_usage_error(call, "too many arguments");
+    return call->verb->run(call);
+}
+
+static int run(struct task *task, int argc, char **argv)
+{
+    const char *first = argc > 1 ? argv[1] : "";
+
+    if (strcmp(first, "--help") == 0 || strcmp(first, "-h") == 0) {
+        print_verbs(stdout);
+        return EXIT_CLEAN;
+    }
+    if (strcmp(first, "--version") == 0) {
+        puts("voms-map (" PACKAGE_NAME ") " PACKAGE_VERSION);
+        return EXIT_CLEAN;
+    }
+    for (size_t i = 0; i < COUNT_OF(verbs); i++)
+        if (verbs[i] != NULL) /* weak */
+            if (strcmp(first, verbs[i]->name) == 0)
+                return run_verb(&(struct invocation){.task = task, .verb = verbs[i]}, argc - 1,
+                                argv + 1);
+    if (argc > 1)
+        (void)fprintf(stderr, "voms-map: unknown verb %s\n", text_printable(task, first));
+    print_verbs(stderr);
+    return EXIT_USAGE;
+}
+
+int main(int argc, char **argv)
+{
+    struct task task = {0};
+
+    openlog("voms-map", LOG_PID, LOG_AUTHPRIV);
+    int status = run(&task, argc, argv);
+    task_free(&task);
+    if (fflush(stdout) != 0 || ferror(stdout)) {
+        perror("voms-map: cannot write the output");
+        status = EXIT_DENIED;
+    }
+    return status;
+}

@@ -1,0 +1,31 @@
+/* The authentication context of RFC 7773: how a CA came to know the user. */
+#ifndef VOMS_AUTH_CONTEXT_H
+#define VOMS_AUTH_CONTEXT_H
+
+#include <openssl/x509.h>
+#include <time.h>
+
+#include "mapper/base/task.h"
+
+#define AUTH_CONTEXT_OID "1.2.752.201.5.1"
+
+struct saml_attribute {
+    const char *name; /* NULL where the CA left it out */
+    const char *friendly_name;
+    const char *type, *ref; /* the part of the certificate that it maps to */
+    struct strings values;
+};
+
+struct auth_context {
+    bool critical;
+    /* These are NULL, and `instant` 0, where the context has no AuthContextInfo. */
+    const char *identity_provider, *class_ref, *assertion_ref, *service_id;
+    time_t instant;
+    struct saml_attribute *attributes;
+    size_t attribute_count;
+};
+
+/* Gives the certificate's SAML context, or NULL if it has none. */
+bool auth_context_of_cert(struct task *task, const X509 *cert, const struct auth_context **context);
+
+#endif

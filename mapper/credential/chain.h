@@ -1,0 +1,35 @@
+/* A chain as it was presented: certificates, leaf first, and perhaps a key. Nothing is trusted. */
+#ifndef VOMS_CHAIN_H
+#define VOMS_CHAIN_H
+
+#include <openssl/x509.h>
+
+#include "mapper/base/task.h"
+
+enum {
+    CHAIN_MAX_BYTES = 1 << 20,
+    CHAIN_MAX_CERTS = 32
+};
+
+/* Start from {0}. The task owns the parts. */
+struct chain {
+    X509 *certs[CHAIN_MAX_CERTS];
+    size_t count;
+    const unsigned char *key; /* DER, decoded only when asked for */
+    size_t key_length;
+    bool key_encrypted;
+};
+
+/* Adds a proxy file's contents: PEM blocks in any order, or DER certificates end to end. */
+bool chain_parse(struct task *task, const void *bytes, size_t length, struct chain *chain);
+
+/* Adds DER certificates that lie end to end. */
+bool chain_add_der(struct task *task, const void *bytes, size_t length, struct chain *chain);
+
+/* Reads a descriptor to its end and parses that. `name` is for messages. */
+bool chain_read(struct task *task, int fd, const char *name, struct chain *chain);
+
+/* The leaf's private key, once a signature has shown that it is; otherwise no-key-proof. */
+EVP_PKEY *chain_proven_key(struct task *task, const struct chain *chain);
+
+#endif

@@ -1,0 +1,50 @@
+/* Leases of pool accounts: the one interface to whichever store holds them. */
+#ifndef VOMS_LEASE_H
+#define VOMS_LEASE_H
+
+#include <time.h>
+
+#include "mapper/base/task.h"
+
+enum lease_form {
+    LEASE_DN,
+    LEASE_DN_GROUP,
+    LEASE_DN_GROUPS
+};
+
+struct lease_policy {
+    const char *gridmapdir;
+    enum lease_form form;
+    const char *store;        /* a postgresql:// URI; NULL for the gridmapdir */
+    const char *store_reader; /* the same, for those who only read */
+    int timeout;              /* seconds */
+    const char *release_hook; /* may be NULL */
+};
+
+enum lease_mode {
+    LEASE_TAKE,    /* a login: use the held lease or take a new one */
+    LEASE_PREVIEW, /* change nothing; tell what a login would get */
+    LEASE_HELD     /* change nothing; only a lease that exists will do. Uses `store_reader`. */
+};
+
+struct lease_request {
+    enum lease_mode mode;
+    const char *pool;
+    const char *dn;        /* as OpenSSL 3 prints it */
+    struct strings groups; /* the primary, then the secondaries; `form` says how many count */
+    const char *wanted;    /* NULL, or the account that the user asked for */
+
+    /* Asked before an account is granted, so that a denial takes no lease. */
+    bool (*vet)(struct task *task, const char *account, void *context);
+    void *context;
+};
+
+struct lease_grant {
+    const char *account;
+    bool is_new;
+};
+
+bool lease_acquire(struct task *task, const struct lease_policy *policy,
+                   const struct lease_request *request, struct lease_grant *grant);
+
+#endif

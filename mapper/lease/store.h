@@ -1,0 +1,89 @@
+/* What a store of leases must do. The rules of leasing are in lease.c, once for all stores. */
+#ifndef VOMS_LEASE_STORE_H
+#define VOMS_LEASE_STORE_H
+
+#include "mapper/lease/name.h"
+
+/* A pool account and, if it is held, its lease. */
+struct lease {
+    const char *account; /* NULL for a lease that has lost its account */
+    const char *name;    /* whole, never hashed; NULL for a free account */
+    time_t last_use;
+};
+
+struct leases {
+    struct lease *items;
+    size_t count;
+};
+
+enum store_result {
+    STORE_DONE,
+    STORE_AGAIN, /* someone else was quicker; look again */
+    STORE_DENIED
+};
+
+struct store_claim {
+    const struct lease_request *request;
+    const struct lease_names *names;
+    const char *name; /* the one of `names` to take */
+
+    const char *account; /* the answer */
+    size_t size, used;   /* of the pool, with this lease */
+};
+
+struct store {
+    const struct store_methods *methods;
+    struct task *task;
+    const char *label; /* for messages; holds no secret */
+};
+
+struct store_methods {
+    /* Gives the account held under a name, or NULL. */
+    bool (*find)(struct store *store, const char *name, const char **account);
+
+    /* Marks a lease as used now. STORE_AGAIN if it is no longer as find() saw it. */
+    enum store_result (*touch)(struct store *store, const char *name, const char *account);
+
+    /*
+     * Leases the lowest free account of the pool that store_offer() accepts; under LEASE_PREVIEW,
+     * only names it. STORE_AGAIN if the name is taken, or if another of `names` now holds an
+     * account of this pool. Denies through store_deny_full() if nothing is free.
+     */
+    enum store_result (*claim)(struct store *store, struct store_claim *claim);
+
+    /* Adds every account, free or held, in the order of account_order(). */
+    bool (*list)(struct store *store, struct leases *leases);
+
+    /*
+     * Frees an account that is still held as `lease` says, last use included, and is STORE_AGAIN
+     * otherwise. No login uses the lease while `prepare` runs, and it stays if that fails.
+     */
+    enum store_result (*release)(struct store *store, const struct lease *lease,
+                                 bool (*prepare)(struct task *task, const struct lease *lease,
+                                                 void *context),
+                                 void *context);
+
+    /* Makes what the store needs, and these accounts. `added` counts those that were not there. */
+    bool (*init)(struct store *store, const struct strings *accounts, size_t *added);
+};
+
+/* Opens the configured store, which the task closes. */
+struct store *store_open(struct task *task, const struct lease_policy *policy, bool as_reader);
+
+struct store *gridmapdir_open(struct task *task, const char *path);
+struct store *postgresql_open(struct task *task, const char *uri, int timeout);
+
+/*
+ * Offers a free account to the request. STORE_AGAIN: it is unfit, so offer the next. STORE_DENIED:
+ * stop, since it is not the wanted one or the host has a fault.
+ */
+enum store_result store_offer(struct store *store, const struct store_claim *claim,
+                              const char *account);
+
+/* Denies a claim that found no account: pool-full, or site-error if the pool has none at all. */
+enum store_result store_deny_full(struct store *store, const struct store_claim *claim);
+
+/* Orders accounts by pool and then by number, so that atlas999 comes before atlas1000. */
+int account_order(const char *left, const char *right);
+
+#endif

@@ -1,0 +1,63 @@
+/* The lines of grid-mapfiles, voms-mapfiles, group mapfiles and ban files. */
+#ifndef VOMS_MAPFILE_H
+#define VOMS_MAPFILE_H
+
+#include "mapper/base/sitefile.h"
+
+enum source_kind {
+    SOURCE_FQAN,
+    SOURCE_DN,
+    SOURCE_SAML
+};
+
+enum source_lines {
+    LINES_ALL,
+    LINES_FIXED,
+    LINES_POOL
+};
+
+/* One entry of `map` or `ban`, or the group mapfile. */
+struct source {
+    enum source_kind kind;
+    enum source_lines lines;
+    const char *path;
+    enum presence presence;
+    bool ban;
+};
+
+struct sources {
+    struct source *items;
+    size_t count;
+};
+
+enum {
+    SAML_PATTERNS = 3 /* identity provider, attribute name, value */
+};
+
+/* It points into the file's current line, unless rule_keep() copied it. */
+struct rule {
+    size_t line;
+    const char *patterns[SAML_PATTERNS]; /* unquoted */
+    size_t pattern_count;                /* 1, or SAML_PATTERNS */
+    const char *targets;                 /* "jdoe,.atlas": no spaces; "" only in a ban file */
+};
+
+/* Reads the next rule. False at the end, or if the file `failed`. */
+bool mapfile_next(struct sitefile *file, const struct source *source, struct rule *rule);
+
+struct rule rule_keep(struct task *task, const struct rule *rule);
+
+/* The accounts, pools (with their dot) or groups that the rule names, as far as `lines` sees them.
+ */
+struct strings rule_targets(struct task *task, const struct rule *rule, enum source_lines lines);
+
+/* What a pattern is for, judged by its first component. One that starts wild may be for either. */
+enum shape {
+    SHAPE_DN,
+    SHAPE_FQAN,
+    SHAPE_EITHER
+};
+
+enum shape pattern_shape(const char *pattern);
+
+#endif

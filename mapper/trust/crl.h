@@ -1,0 +1,16 @@
+/* Revocation: the CRLs in ca_dir. */
+#ifndef VOMS_CRL_H
+#define VOMS_CRL_H
+
+#include "mapper/trust/ca.h"
+
+/* Holds the end entity and each sub-CA of the path against its issuer's CRL. */
+bool crl_check(struct trust *trust, const struct path *path);
+
+/*
+ * Judges one CA's CRLs as a login would, for no certificate in particular. `next_update` gets the
+ * end of the newest, or 0 if there is none.
+ */
+bool crl_check_ca(struct trust *trust, X509 *ca, time_t *next_update);
+
+#endif

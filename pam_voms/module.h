@@ -1,0 +1,62 @@
+/* What the parts of the PAM module share: one call from PAM, and the sources of a proxy. */
+#ifndef VOMS_MODULE_H
+#define VOMS_MODULE_H
+
+#include <security/pam_ext.h>
+#include <security/pam_modules.h>
+
+#include "mapper/mapper.h"
+
+enum phase {
+    PHASE_AUTH,
+    PHASE_SETCRED,
+    PHASE_ACCOUNT,
+    PHASE_SESSION
+};
+
+struct options {
+    const struct proxy_source *source;
+    const char *config; /* NULL for the default */
+    const char *proxy_only;
+    bool debug;
+};
+
+struct call {
+    pam_handle_t *pamh;
+    enum phase phase;
+    int flags;
+    struct options options;
+    const char *user; /* PAM_USER; "" if it is not set */
+};
+
+enum sighting {
+    PROXY_SEEN,
+    PROXY_ABSENT,
+    PROXY_NOT_YET /* this phase cannot tell, and a later one will */
+};
+
+struct proxy_source {
+    const char *name;
+
+    /* Reads none of the site's files, so that an ordinary login never depends on them. */
+    enum sighting (*look)(const struct call *call);
+
+    /* The request's `load`; its `source` is the call. */
+    bool (*load)(struct task *task, const void *call, struct chain *chain);
+
+    /*
+     * If set, the daemon cannot change users: a login to the front account is told its account by
+     * this function, and then refused.
+     */
+    void (*report)(const struct call *call, const struct decision *decision);
+};
+
+extern const struct proxy_source source_env, source_ssh, source_gsi;
+
+/* False, and logged, if an option is wrong. */
+bool options_parse(pam_handle_t *pamh, int argc, const char **argv, struct options *options);
+
+/* Runs one phase of a login and gives its PAM return code. */
+int login_run(pam_handle_t *pamh, enum phase phase, int flags, int argc, const char **argv);
+
+#endif
