@@ -16,6 +16,14 @@ struct leases {
     size_t count;
 };
 
+/* One holder's time with an account. */
+struct tenure {
+    struct lease lease; /* `name` is NULL if no one held the account then */
+    time_t start;       /* when it was leased, or migrated into the store */
+    time_t end;         /* 0 while it lasts */
+    time_t known_since; /* the store knows nothing of the account before this; 0: nothing at all */
+};
+
 enum store_result {
     STORE_DONE,
     STORE_AGAIN, /* someone else was quicker; look again */
@@ -65,6 +73,9 @@ struct store_methods {
 
     /* Makes what the store needs, and these accounts. `added` counts those that were not there. */
     bool (*init)(struct store *store, const struct strings *accounts, size_t *added);
+
+    /* Tells who held an account at a time. NULL in a store that keeps no history. */
+    bool (*history)(struct store *store, const char *account, time_t when, struct tenure *tenure);
 };
 
 /* Opens the configured store, which the task closes. */
