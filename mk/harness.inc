@@ -1,0 +1,41 @@
+# Every test runs in the sandbox, against the product as `make install` lays it out.
+TEST_EXTENSIONS = .sh
+LOG_DRIVER = $(top_srcdir)/tests/harness/driver
+SH_LOG_DRIVER = $(LOG_DRIVER)
+TEST_LIBS = tests/harness/libharness.la libmapper.la $(CMOCKA_LIBS)
+
+check_LTLIBRARIES += tests/harness/libharness.la
+tests_harness_libharness_la_SOURCES = \
+	tests/harness/sandbox.c \
+	tests/harness/sandbox.h \
+	tests/harness/unit.h
+
+check_PROGRAMS += tests/harness/sandboxctl
+tests_harness_sandboxctl_SOURCES = \
+	tests/harness/init.c \
+	tests/harness/init.h \
+	tests/harness/sandboxctl.c
+tests_harness_sandboxctl_LDADD = tests/harness/libharness.la
+
+check_DATA = stage/environment
+stage/environment: all-am tests/harness/sandboxctl$(EXEEXT)
+	$(AM_V_GEN)rm -rf stage/root && $(MKDIR_P) stage
+	$(AM_V_at)$(MAKE) $(AM_MAKEFLAGS) install DESTDIR="$$PWD/stage/root" >stage/log 2>&1 || \
+		{ cat stage/log; exit 1; }
+	$(AM_V_at)srcdir='$(srcdir)' bindir='$(bindir)' libdir='$(libdir)' pamdir='$(pamdir)' \
+		sysconfdir='$(sysconfdir)' CC='$(CC)' CFLAGS='$(CFLAGS)' $(srcdir)/tests/harness/stage
+
+.PHONY: stage clean-stage
+stage: stage/environment
+mostlyclean-local: clean-stage
+clean-stage:
+	rm -rf stage
+
+TESTS += tests/harness/sandbox_test.sh
+EXTRA_DIST += \
+	tests/README.md \
+	tests/harness/driver \
+	tests/harness/lib.sh \
+	tests/harness/sandbox \
+	tests/harness/sandbox_test.sh \
+	tests/harness/stage
