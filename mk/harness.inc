@@ -18,7 +18,8 @@ tests_harness_sandboxctl_SOURCES = \
 tests_harness_sandboxctl_LDADD = tests/harness/libharness.la
 
 check_DATA = stage/environment
-stage/environment: all-am tests/harness/sandboxctl$(EXEEXT)
+stage/environment: Makefile tests/harness/stage tests/harness/sandboxctl$(EXEEXT) \
+		$(PROGRAMS) $(LTLIBRARIES) $(SCRIPTS) $(MANS) $(DATA)
 	$(AM_V_GEN)rm -rf stage/root && $(MKDIR_P) stage
 	$(AM_V_at)$(MAKE) $(AM_MAKEFLAGS) install DESTDIR="$$PWD/stage/root" >stage/log 2>&1 || \
 		{ cat stage/log; exit 1; }
