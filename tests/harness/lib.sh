@@ -55,7 +55,7 @@ test_cases() {
 # The last line of every test. A script that ends without it has failed.
 done_testing() {
     echo "1..$case_count"
-    exit $((failure_count > 0))
+    ((failure_count == 0))
 }
 
 # fail MESSAGE: ends the case.
