@@ -1,0 +1,176 @@
+#include "mapper/cli/lcmaps_plugin.h"
+
+#include <string.h>
+
+#include "mapper/base/text.h"
+
+#define REMOTE                                                                                     \
+    "it asks a remote service, and we decide from local files; write its rules as mapfiles"
+
+static const struct {
+    const char *name;
+    enum plugin_role role;
+    const char *kind; /* or, for PLUGIN_UNKNOWN, why not */
+} plugins[] = {
+    {"localaccount", PLUGIN_ACCOUNT, "dn-fixed"},
+    {"poolaccount", PLUGIN_ACCOUNT, "dn-pool"},
+    {"voms_localaccount", PLUGIN_ACCOUNT, "fqan-fixed"},
+    {"voms_poolaccount", PLUGIN_ACCOUNT, "fqan-pool"},
+    {"voms_localgroup", PLUGIN_GROUPS, ""},
+    {"ban_dn", PLUGIN_BAN, "dn"},
+    {"ban_fqan", PLUGIN_BAN, "fqan"},
+    {"verify_proxy", PLUGIN_VERIFY, ""},
+    {"voms", PLUGIN_PASS, ""},
+    {"posix_enf", PLUGIN_PASS, ""},
+    {"dummy_good", PLUGIN_PASS, ""},
+    {"dummy_bad", PLUGIN_FAIL, ""},
+    {"voms_poolgroup", PLUGIN_UNKNOWN,
+     "groups are not leased, and leases with such a group in their name will not be found"},
+    {"ldap_enf", PLUGIN_UNKNOWN, "we set the groups of the login and write nothing to LDAP"},
+    {"scas_client", PLUGIN_UNKNOWN, REMOTE},
+    {"gums_client", PLUGIN_UNKNOWN, REMOTE},
+    {"c_pep", PLUGIN_UNKNOWN, REMOTE},
+};
+
+#define NO_PATH VALUE_COUNT
+
+/* Names are matched without their dashes and underscores, and in any case. */
+static const struct option {
+    const char *name;
+    bool has_value;
+    enum plugin_value path;
+    unsigned flags;
+    const char *harmless; /* the value that means what we do anyway */
+    const char *instead;  /* what we do, if it cannot be expressed */
+} options[] = {
+    {"gridmapfile", true, .path = VALUE_FILE},
+    {"gridmap", true, .path = VALUE_FILE},
+    {"groupmapfile", true, .path = VALUE_FILE},
+    {"groupmap", true, .path = VALUE_FILE},
+    {"banmapfile", true, .path = VALUE_FILE},
+    {"gridmapdir", true, .path = VALUE_GRIDMAPDIR},
+    {"certdir", true, .path = VALUE_CA_DIR},
+    {"cadir", true, .path = VALUE_CA_DIR},
+    {"capath", true, .path = VALUE_CA_DIR},
+    {"donotusesecondarygids", false, NO_PATH, .flags = FLAG_NO_SECONDARIES},
+    {"allowlimitedproxy", false, NO_PATH, .flags = FLAG_ALLOW_LIMITED},
+    {"disallowlimitedproxy", false, NO_PATH, .flags = FLAG_REFUSE_LIMITED},
+    {"allfqans", false, NO_PATH, .flags = FLAG_ALL_FQANS},
+
+    /* Each way in proves the key by its own means, and a login has one uid and one gid. */
+    {"discardprivatekeyabsence", false, .path = NO_PATH},
+    {"neverdiscardprivatekeyabsence", false, .path = NO_PATH},
+    {"maxuid", true, .path = NO_PATH},
+    {"maxpgid", true, .path = NO_PATH},
+    {"usevomsgid", false, .path = NO_PATH},
+    {"useaccountgid", false, .path = NO_PATH},
+    {"addprimarygidfrommappedaccount", false, .path = NO_PATH},
+    {"donotaddprimarygidfrommappedaccount", false, .path = NO_PATH},
+    {"addsecondarygidsfrommappedaccount", false, .path = NO_PATH},
+    {"donotrequireprimarygid", false, .path = NO_PATH},
+
+    {"donotaddsecondarygidsfrommappedaccount", false, NO_PATH,
+     .instead = "an account keeps the groups that list it as a member"},
+    {"addprimarygidassecondarygidfrommappedaccount", false, NO_PATH,
+     .instead = "list the account as a member of its own group to keep that as a secondary"},
+    {"requireprimarygid", false, NO_PATH,
+     .instead = "a user with no group rule gets the account's own group"},
+    {"maxsgid", true, NO_PATH, .instead = "a user gets every group that the rules give"},
+    {"mapmin", true, NO_PATH, .harmless = "0", .instead = "an FQAN with no group rule is no fault"},
+    {"mapall", false, NO_PATH, .instead = "an FQAN with no group rule is no fault"},
+    {"maptosecondarygroups", false, NO_PATH,
+     .instead = "the mapped FQAN gives the primary group, and existing leases may not be found"},
+    {"overrideinconsistency", false, NO_PATH,
+     .instead = "a user who comes for another pool gets a second lease and keeps the first"},
+    {"maxmappingspercredential", true, NO_PATH, .harmless = "1",
+     .instead = "a user has one account in a pool, and leases named mapcount= are not used"},
+    {"strictpoolprefixmatch", true, NO_PATH, .harmless = "yes",
+     .instead = "a pool takes only accounts named as the pool plus digits"},
+    {"nowildcard", false, NO_PATH, .instead = "*, ? and [ in this file are wildcards"},
+    {"disablewildcard", false, NO_PATH, .instead = "*, ? and [ in this file are wildcards"},
+    {"disablewildcards", false, NO_PATH, .instead = "*, ? and [ in this file are wildcards"},
+    {"requirelimitedproxy", false, NO_PATH, FLAG_ALLOW_LIMITED,
+     .instead = "a full proxy is taken wherever a limited one is"},
+    {"onlyenforcelifetimechecks", false, NO_PATH, .instead = "the whole chain is always verified"},
+    {"maxvomsttl", true, NO_PATH, .instead = "VOMS attributes may have any lifetime"},
+    {"maxproxylevelttl", true, NO_PATH, .instead = "a proxy may have any lifetime"},
+    {"dummyusername", true, NO_PATH,
+     .instead = "there is no account of last resort; end a mapfile with \"/*\" and a pool"},
+};
+
+/* An option may end in "=LEVEL" or "@LEVEL". */
+static const struct option *find_option(struct task *task, const char *argument)
+{
+    struct text name = {.task = task};
+
+    for (const char *next = argument; *next != '\0' && *next != '=' && *next != '@'; next++)
+        if (*next != '-' && *next != '_')
+            text_add_char(&name, ascii_lower(*next));
+    for (size_t i = 0; *argument == '-' && i < COUNT_OF(options); i++)
+        if (strcmp(options[i].name, text_string(&name)) == 0)
+            return &options[i];
+    return NULL;
+}
+
+/* A plug-in loads once, so sites that need it twice copy it: lcmaps_voms_localaccount2.mod. */
+static bool is_plugin(const char *file, const char *name)
+{
+    const char *slash = strrchr(file, '/');
+
+    file = slash != NULL ? slash + 1 : file;
+    file += starts_with(file, "lib") ? strlen("lib") : 0;
+    file += starts_with(file, "lcmaps_") ? strlen("lcmaps_") : 0;
+    if (!starts_with(file, name))
+        return false;
+    file += strlen(name);
+    file += strspn(file, "0123456789_-");
+    return *file == '.' || *file == '\0';
+}
+
+static void read_options(struct task *task, const char *place, const struct strings *arguments,
+                         struct plugin *plugin)
+{
+    static const struct option unknown = {.path = NO_PATH,
+                                          .instead = "it is not an option we know"};
+
+    for (size_t i = 0; i < arguments->count; i++) {
+        const char *name = arguments->items[i];
+        const struct option *found = find_option(task, name);
+        const struct option *option = found != NULL ? found : &unknown;
+        const bool more = i + 1 < arguments->count && arguments->items[i + 1][0] != '-';
+        const char *value = more && (option->has_value || !found) ? arguments->items[++i] : "";
+
+        plugin->flags |= option->flags;
+        if (option->has_value && *value == '\0')
+            task_warn(task, "%s: cannot express %s: its value is missing", place, name);
+        else if (option->path != NO_PATH)
+            plugin->values[option->path] =
+                *value == '/' ? value : task_printf(task, "/etc/grid-security/%s", value);
+        else if (option->instead != NULL &&
+                 (option->harmless == NULL || strcmp(value, option->harmless) != 0))
+            task_warn(task, "%s: cannot express %s%s%s: %s", place, name, *value ? " " : "", value,
+                      option->instead);
+    }
+}
+
+struct plugin plugin_understand(struct task *task, const char *db_path,
+                                const struct lcmaps_module *module)
+{
+    const char *place = task_printf(task, "%s:%zu: %s", db_path, module->line, module->name);
+    struct plugin plugin = {.role = PLUGIN_UNKNOWN, .kind = ""};
+    size_t i = 0;
+
+    while (i < COUNT_OF(plugins) && !is_plugin(module->file, plugins[i].name))
+        i++;
+    if (i == COUNT_OF(plugins) || plugins[i].role == PLUGIN_UNKNOWN) {
+        task_warn(task, "%s: cannot express %s: %s", place, module->file,
+                  i < COUNT_OF(plugins)
+                      ? plugins[i].kind
+                      : "it is not a plug-in we know, so its checks are left out");
+        return plugin;
+    }
+    plugin.role = plugins[i].role;
+    plugin.kind = plugins[i].kind;
+    read_options(task, place, &module->arguments, &plugin);
+    return plugin;
+}
