@@ -26,17 +26,26 @@ stage/environment: Makefile tests/harness/stage tests/harness/sandboxctl$(EXEEXT
 	$(AM_V_at)srcdir='$(srcdir)' bindir='$(bindir)' libdir='$(libdir)' pamdir='$(pamdir)' \
 		sysconfdir='$(sysconfdir)' CC='$(CC)' CFLAGS='$(CFLAGS)' $(srcdir)/tests/harness/stage
 
-.PHONY: stage clean-stage
+.PHONY: stage check-programs demo-programs lint-flags clean-stage
 stage: stage/environment
+check-programs: stage $(check_LTLIBRARIES) $(check_PROGRAMS)
+demo-programs: stage
+lint-flags:
+	@printf '%s\n' $(DEFS) $(AM_CPPFLAGS) $(CMOCKA_CFLAGS) -std=gnu11
 mostlyclean-local: clean-stage
 clean-stage:
-	rm -rf stage
+	rm -rf stage public-data
 
 TESTS += tests/harness/sandbox_test.sh
 EXTRA_DIST += \
+	bootstrap \
 	tests/README.md \
 	tests/harness/driver \
 	tests/harness/lib.sh \
 	tests/harness/sandbox \
 	tests/harness/sandbox_test.sh \
-	tests/harness/stage
+	tests/harness/stage \
+	tests/harness/suite \
+	tests/harness/tally \
+	tests/public-data/ngx-voms.sh \
+	tests/public-data/run
