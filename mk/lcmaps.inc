@@ -12,3 +12,4 @@ voms_map_SOURCES += \
 check_PROGRAMS += tests/lcmaps/lcmaps-map
 tests_lcmaps_lcmaps_map_SOURCES = tests/lcmaps/lcmaps-map.c
 tests_lcmaps_lcmaps_map_LDADD = -llcmaps
+EXTRA_DIST += tests/lcmaps/lcmaps.sh
