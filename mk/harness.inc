@@ -49,3 +49,33 @@ EXTRA_DIST += \
 	tests/harness/tally \
 	tests/public-data/ngx-voms.sh \
 	tests/public-data/run
+
+check_PROGRAMS += tests/mapper/accounts_test
+TESTS += tests/mapper/accounts_test
+tests_mapper_accounts_test_LDADD = $(TEST_LIBS)
+check_PROGRAMS += tests/mapper/clock_test
+TESTS += tests/mapper/clock_test
+tests_mapper_clock_test_LDADD = $(TEST_LIBS)
+check_PROGRAMS += tests/mapper/sitefile_test
+TESTS += tests/mapper/sitefile_test
+tests_mapper_sitefile_test_LDADD = $(TEST_LIBS)
+check_PROGRAMS += tests/mapper/task_test
+TESTS += tests/mapper/task_test
+tests_mapper_task_test_LDADD = $(TEST_LIBS)
+check_PROGRAMS += tests/mapper/text_test
+TESTS += tests/mapper/text_test
+tests_mapper_text_test_LDADD = $(TEST_LIBS)
+check_PROGRAMS += tests/mapper/wildcard_test
+TESTS += tests/mapper/wildcard_test
+tests_mapper_wildcard_test_LDADD = $(TEST_LIBS)
+EXTRA_DIST += tests/mapper/task_fixture.h
+
+EXTRA_DIST += \
+	etc/ban-mapfile \
+	etc/ban-voms-mapfile \
+	etc/grid-mapfile \
+	etc/groupmapfile \
+	etc/pam.d/voms-env \
+	etc/pam_voms.conf \
+	etc/voms-mapfile \
+	etc/vomsdir/atlas/voms.example.org.lsc
