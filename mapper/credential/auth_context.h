@@ -8,6 +8,12 @@
 #include "mapper/base/task.h"
 
 #define AUTH_CONTEXT_OID "1.2.752.201.5.1"
+#define AUTH_CONTEXT_SAML "http://id.elegnamnden.se/auth-cont/1.0/saci"
+
+enum {
+    AUTH_CONTEXT_MAX_BYTES = 64 << 10, /* of XML */
+    AUTH_CONTEXT_MAX_DEPTH = 32
+};
 
 struct saml_attribute {
     const char *name; /* NULL where the CA left it out */
@@ -25,7 +31,14 @@ struct auth_context {
     size_t attribute_count;
 };
 
-/* Gives the certificate's SAML context, or NULL if it has none. */
+/*
+ * Gives the certificate's first SAML context, or NULL if it has none. A context of another type is
+ * passed over, unless the extension is critical.
+ */
 bool auth_context_of_cert(struct task *task, const X509 *cert, const struct auth_context **context);
+
+/* Reads the XML of a SAML context into a zeroed struct. */
+bool auth_context_parse_xml(struct task *task, const char *xml, size_t length,
+                            struct auth_context *context);
 
 #endif
