@@ -11,3 +11,4 @@ libmapper_la_SOURCES += \
 	mapper/lease/postgresql/session.h \
 	mapper/lease/postgresql/uri.c \
 	mapper/lease/postgresql/uri.h
+EXTRA_DIST += tests/lease/store.sh

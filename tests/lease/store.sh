@@ -1,0 +1,127 @@
+# shellcheck shell=bash
+# Sites on either store of leases, and throw-away PostgreSQL servers. Source it after lib.sh.
+#
+#     set_up() { store_site site; }
+#     on_both_stores one_case another_case
+
+STORE=gridmapdir
+SERVERS=/run/test-postgresql
+SERVER_PROGRAMS=$(printf '%s\n' /usr/lib/postgresql/*/bin | sort -V | tail -n 1)
+
+# on_both_stores FUNCTION...: two cases for each, with $STORE set to gridmapdir and to postgresql.
+on_both_stores() {
+    local function STORE
+    for STORE in gridmapdir postgresql; do
+        for function; do
+            test_case "$function ($STORE)" "$function"
+        done
+    done
+}
+
+# store_site SITE [FIELD]...: makes the factory's site anew, with its leases in $STORE.
+# In PostgreSQL, that is the database "leases" on the server "main", with the gridmapdir's accounts.
+store_site() {
+    rm -rf "$1"
+    if [[ $STORE == gridmapdir ]]; then
+        factory site "$@"
+        return
+    fi
+    server_ready main
+    sql main 'DROP SCHEMA IF EXISTS pam_voms CASCADE'
+    factory site "$1" "conf.lease_store=\"$(server_uri pam_voms main)\"" \
+        "conf.lease_store_reader=\"$(server_uri pam_voms_reader main)\"" \
+        conf.lease_store_timeout=60 "${@:2}"
+    voms-map init --config "$1/pam_voms.conf" >/dev/null
+}
+
+# store_age SITE ACCOUNT SECONDS: the account's lease was last used that long ago.
+store_age() {
+    if [[ $STORE == gridmapdir ]]; then
+        touch -d "$3 seconds ago" "$1/gridmapdir/$2"
+    else
+        sql main "UPDATE accounts SET last_use = now() - interval '$3 s' WHERE account = '$2'"
+    fi
+}
+
+# store_leases SITE: "ACCOUNT NAME LAST_USE" for each lease, sorted, read without the product.
+store_leases() {
+    if [[ $STORE == gridmapdir ]]; then
+        find "$1/gridmapdir" -maxdepth 1 -type f -printf '%i %f %Ts\n' |
+            awk '$2 ~ /^%/ { inode[$2] = $1; used[$2] = $3; next } { account[$1] = $2 }
+                END { for (name in inode) print account[inode[name]], name, used[name] }'
+    else
+        sql main 'SELECT account, name, floor(extract(epoch FROM last_use)) FROM accounts
+            WHERE name IS NOT NULL'
+    fi | LC_ALL=C sort
+}
+
+# server_run PROGRAM ARGUMENT...: one of PostgreSQL's programs, as its own user.
+server_run() {
+    (cd / && setpriv --reuid postgres --regid postgres --clear-groups "$SERVER_PROGRAMS/$1" "${@:2}")
+}
+
+server_port() { cat "$SERVERS/$1/port"; }
+server_pid() { head -n 1 "$SERVERS/$1/postmaster.pid"; }
+
+# server_uri ROLE SERVER...
+server_uri() {
+    local server hosts=''
+    for server in "${@:2}"; do
+        hosts+=,127.0.0.1:$(server_port "$server")
+    done
+    echo "postgresql://$1@${hosts#,}/leases"
+}
+
+# sql SERVER STATEMENT [DATABASE]: as the superuser. Prints rows, with spaces between the columns.
+sql() {
+    PGOPTIONS='-c search_path=pam_voms -c client_min_messages=warning' "$SERVER_PROGRAMS/psql" \
+        -XqAt -F ' ' -h "$SERVERS" -p "$(server_port "$1")" -U postgres -d "${3:-leases}" -c "$2"
+}
+
+# server_make SERVER: an empty cluster that trusts everyone.
+server_make() {
+    install -d -o postgres -g postgres "$SERVERS"
+    [[ -d $SERVERS/.template ]] ||
+        server_run initdb -D "$SERVERS/.template" -A trust -E UTF8 --no-locale --no-sync \
+            --wal-segsize=1 >/dev/null
+    cp -a "$SERVERS/.template" "$SERVERS/$1"
+}
+
+# server_start SERVER: on the port that it had before, if any.
+server_start() {
+    [[ -f $SERVERS/$1/port ]] || free_port >"$SERVERS/$1/port"
+    server_run pg_ctl start -s -t 120 -D "$SERVERS/$1" -l "$SERVERS/$1.log" \
+        -o "-h 127.0.0.1 -p $(server_port "$1") -k $SERVERS"
+}
+
+# server_signal SERVER SIGNAL: to all of its processes. None can start in between.
+server_signal() {
+    local postmaster
+    postmaster=$(server_pid "$1")
+    kill -STOP "$postmaster"
+    pkill "-$2" -P "$postmaster" || true
+    kill "-$2" "$postmaster"
+}
+
+# server_kill SERVER: with no chance to write anything.
+server_kill() {
+    server_signal "$1" KILL
+    wait_for server_is_gone "$1"
+}
+
+server_is_gone() {
+    [[ -z $(find /proc/[0-9]*/cwd -maxdepth 0 -lname "$SERVERS/$1" 2>/dev/null) &&
+        ! -d /proc/$(server_pid "$1") ]]
+}
+
+# server_ready SERVER: it runs, and has the database "leases" and both roles.
+server_ready() {
+    if [[ -d $SERVERS/$1 ]]; then
+        server_run pg_ctl status -D "$SERVERS/$1" >/dev/null || server_start "$1"
+        return
+    fi
+    server_make "$1"
+    server_start "$1"
+    sql "$1" 'CREATE ROLE pam_voms LOGIN; CREATE ROLE pam_voms_reader LOGIN' postgres
+    sql "$1" 'CREATE DATABASE leases OWNER pam_voms' postgres
+}
