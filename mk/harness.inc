@@ -26,10 +26,9 @@ stage/environment: Makefile tests/harness/stage tests/harness/sandboxctl$(EXEEXT
 	$(AM_V_at)srcdir='$(srcdir)' bindir='$(bindir)' libdir='$(libdir)' pamdir='$(pamdir)' \
 		sysconfdir='$(sysconfdir)' CC='$(CC)' CFLAGS='$(CFLAGS)' $(srcdir)/tests/harness/stage
 
-.PHONY: stage check-programs demo-programs lint-flags clean-stage
-stage: stage/environment
+.PHONY: stage check-programs lint-flags clean-stage
+stage: stage/environment tests/factory/factory$(EXEEXT)
 check-programs: stage $(check_LTLIBRARIES) $(check_PROGRAMS)
-demo-programs: stage
 lint-flags:
 	@printf '%s\n' $(DEFS) $(AM_CPPFLAGS) $(CMOCKA_CFLAGS) -std=gnu11
 mostlyclean-local: clean-stage

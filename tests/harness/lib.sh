@@ -136,3 +136,27 @@ port_is_open() { (: <"/dev/tcp/127.0.0.1/$1") 2>/dev/null; }
 add_group() { sandboxctl add-group "$@"; }
 add_account() { sandboxctl add-account "$1" "$2" "$3" "${4:-/bin/sh}"; }
 add_pool() { sandboxctl add-pool "$@"; }
+
+SITE=/etc/grid-security
+CONF=/etc/security/pam_voms.conf
+
+# make_site [FIELD=VALUE]...: a new site from the factory in $SITE, with its configuration in $CONF.
+make_site() {
+    rm -rf "${SITE:?}"/* "$CONF"
+    factory site "$SITE" "$@"
+    mv "$SITE/pam_voms.conf" "$CONF"
+}
+
+# make_proxy FILE [FIELD=VALUE]...
+make_proxy() { factory proxy "$SITE" "$@"; }
+
+# real_proxy FILE FQAN [OPTION]...: the site's user, with an AC that voms-proxy-fake encoded.
+real_proxy() {
+    local vo=${2#/}
+    X509_CERT_DIR=$SITE/certificates voms-proxy-fake -q -rfc -bits 2048 -hours 12 -out "$1" \
+        -cert "$SITE/pki/user.pem" -key "$SITE/pki/user.key" -certdir "$SITE/certificates" \
+        -hostcert "$SITE/pki/voms.pem" -hostkey "$SITE/pki/voms.key" \
+        -voms "${vo%%/*}" -uri voms.example.org:15000 -fqan "$2" "${@:3}"
+}
+
+lease_count() { find "$SITE/gridmapdir" -name '%*' | wc -l; }
