@@ -22,3 +22,8 @@ CLEANFILES += tests/factory/*.key
 check_PROGRAMS += tests/factory/factory
 tests_factory_factory_SOURCES = tests/factory/main.c
 tests_factory_factory_LDADD = libfactory.la libcredential.la
+
+# A unit test that makes credentials or sites links $(FACTORY_LIBS) in place of $(TEST_LIBS).
+FACTORY_LIBS = libverdict.la libfactory.la $(TEST_LIBS)
+check_LTLIBRARIES += libverdict.la
+libverdict_la_SOURCES = tests/factory/verdict.c tests/factory/verdict.h
