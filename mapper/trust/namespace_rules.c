@@ -1,0 +1,71 @@
+#include "mapper/trust/namespace_rules.h"
+
+#include <string.h>
+
+#include "mapper/trust/bre.h"
+
+const char *namespace_issuer(struct statement *statement, const char *text)
+{
+    const char *fault = dn_form_fault(text);
+
+    if (fault == NULL)
+        return dn_key(statement->file->task, text);
+    sitefile_fail(statement_place(statement), "the issuer \"%s\": %s", text, fault);
+    return NULL;
+}
+
+bool namespace_rules_add(struct statement *statement, struct namespace_rules *rules,
+                         struct namespace_rule rule)
+{
+    struct task *task = statement->file->task;
+    struct bre bre;
+    const char *fault = bre_compile(&bre, rule.regex);
+
+    /* What cannot match a leading slash matches no one, and as a DENY would do so silently. */
+    if (fault == NULL && strchr("/.^[\\", *rule.regex) == NULL)
+        fault = dn_form_fault(rule.subject);
+    if (fault != NULL)
+        return statement_reject(statement, "the subject \"%.200s\": %s", rule.subject, fault);
+
+    struct namespace_rule *items = task_grow(task, rules->items, rules->count, sizeof *items);
+    if (items == NULL)
+        return false;
+    rule.line = statement->line;
+    items[rules->count++] = rule;
+    rules->items = items;
+    return !task->starved;
+}
+
+static bool matches(struct task *task, const struct namespace_rule *rule, const struct dn *subject)
+{
+    struct bre bre;
+
+    if (bre_compile(&bre, rule->regex) != NULL)
+        return !rule->permit;
+    for (size_t i = 0; i < subject->keys.count; i++)
+        if (bre_match(&bre, subject->keys.items[i]))
+            return true;
+    /* IGTF's own rules leave the brackets in "[Run by the Issuer]" unescaped. */
+    return dn_equals(task, subject, rule->subject);
+}
+
+struct namespace_verdict namespace_judge(struct task *task, const struct namespace_rules *rules,
+                                         const struct dn *issuer, bool own_file,
+                                         const struct dn *subject)
+{
+    struct namespace_verdict verdict = {0};
+
+    for (size_t i = 0; i < rules->count; i++) {
+        const struct namespace_rule *rule = &rules->items[i];
+
+        if (rule->issuer != NULL ? !strings_contain(&issuer->keys, rule->issuer) : !own_file)
+            continue;
+        verdict.covered = true;
+        if ((rule->permit && verdict.rule != NULL) || !matches(task, rule, subject))
+            continue;
+        verdict.rule = rule;
+        if (!rule->permit)
+            break;
+    }
+    return verdict;
+}
