@@ -14,3 +14,9 @@ libnss_voms_la_SOURCES = \
 libnss_voms_la_LDFLAGS = $(AM_LDFLAGS) -version-info 2 -export-symbols-regex '^_nss_voms_'
 
 EXTRA_DIST += etc/pam_voms.pools
+
+check_PROGRAMS += tests/nss/glibc_test tests/nss/pools_test
+tests_nss_glibc_test_LDADD = $(CMOCKA_LIBS)
+tests_nss_pools_test_LDADD = $(TEST_LIBS)
+TESTS += tests/nss/getent_test.sh tests/nss/glibc_test tests/nss/pools_test
+EXTRA_DIST += tests/nss/getent_test.sh

@@ -10,7 +10,6 @@
 #include "mapper/nss/pools.h"
 
 #pragma GCC visibility push(default)
-/* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): glibc sets the names. */
 nss_getpwnam_r _nss_voms_getpwnam_r;
 nss_getpwuid_r _nss_voms_getpwuid_r;
 nss_setpwent _nss_voms_setpwent;
@@ -23,7 +22,6 @@ nss_setgrent _nss_voms_setgrent;
 nss_getgrent_r _nss_voms_getgrent_r;
 nss_endgrent _nss_voms_endgrent;
 nss_initgroups_dyn _nss_voms_initgroups_dyn;
-/* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
 #pragma GCC visibility pop
 
 /* A passwd or group entry, and the caller's buffer for its strings. */
