@@ -1,0 +1,85 @@
+# shellcheck shell=bash
+# A real sshd on loopback, set up from the snippets in etc/sshd. Source it after lib.sh.
+#
+# start_sshd [OPTION]...  starts one, with any further options of sshd's. For every account, the
+#                         host "gate" then leads to it with no prompt. Call it outside any case.
+#
+#     make_site
+#     start_sshd
+#     X509_USER_PROXY=$SITE/proxy.pem voms-ssh gate id
+
+SSHD_PORT=''
+
+# The parts of Debian's stack that bear on ours, with no line of ours.
+plain_sshd_stack() {
+    cat <<'END'
+auth     [success=1 default=ignore] pam_unix.so
+auth     requisite  pam_deny.so
+auth     required   pam_permit.so
+account  required   pam_unix.so
+session  required   pam_unix.so
+session  required   pam_env.so user_readenv=1
+END
+}
+
+# sshd_stack [SERVICE]: the snippet of sshd or gsisshd, on top of the plain stack.
+sshd_stack() {
+    local service=${1:-sshd}
+    { cat "$TEST_SRCDIR/etc/$service/pam" && plain_sshd_stack; } >"/etc/pam.d/$service"
+}
+
+# Replaces this machine's own keys and settings, in the sandbox's copy of /etc/ssh.
+configure_ssh() {
+    rm -rf /etc/ssh
+    mkdir -p /etc/ssh/sshd_config.d
+    ssh-keygen -q -t ed25519 -N '' -C '' -f /etc/ssh/ssh_host_ed25519_key
+    echo "gate $(</etc/ssh/ssh_host_ed25519_key.pub)" >/etc/ssh/ssh_known_hosts
+    cp "$TEST_SRCDIR/etc/sshd/sshd_config" /etc/ssh/sshd_config.d/pam_voms.conf
+    cat >/etc/ssh/sshd_config <<'END'
+Include /etc/ssh/sshd_config.d/*.conf
+ListenAddress 127.0.0.1
+HostKey /etc/ssh/ssh_host_ed25519_key
+PidFile none
+KbdInteractiveAuthentication no
+PrintMotd no
+Subsystem sftp internal-sftp
+END
+    sshd_stack sshd
+}
+
+# start_sshd_as HOST [OPTION]...: one more server, under another name. SSHD_PORT is its port.
+start_sshd_as() {
+    SSHD_PORT=$(free_port)
+    "${PRELOAD[@]}" /usr/sbin/sshd -p "$SSHD_PORT" "${@:2}" || fail 'sshd did not start'
+    # The default key exchange costs more than all the rest of a login, and would hide our share.
+    cat >>/etc/ssh/ssh_config <<END
+Host $1
+    HostName 127.0.0.1
+    Port $SSHD_PORT
+    HostKeyAlias gate
+    StrictHostKeyChecking yes
+    KexAlgorithms ${SSH_KEX:-curve25519-sha256}
+END
+    wait_for port_is_open "$SSHD_PORT"
+}
+
+start_sshd() {
+    configure_ssh
+    start_sshd_as gate "$@"
+}
+
+# lease [PROXY]: prints the account that its owner holds from now on.
+lease() { voms-map map --json "${1:-$SITE/proxy.pem}" | jq -r .account && syslog_clear; }
+
+# chain_base64 PROXY: the value of the certificate's extension.
+chain_base64() {
+    sed -n '/BEGIN CERTIFICATE/,/END CERTIFICATE/p' "$1" | grep -v -e ----- | base64 -d | base64 -w0
+}
+
+# by_hand NAME KEY_FILE PROXY [SIGNER]: NAME and NAME-cert.pub, made by ssh-keygen.
+by_hand() {
+    install -m 600 "$2" "$1"
+    ssh-keygen -y -f "$1" >"$1.pub"
+    ssh-keygen -q -s "${4:-$1}" -I test -n voms-proxy \
+        -O "extension:x509-chain@pam_voms=$(chain_base64 "$3")" "$1.pub"
+}
