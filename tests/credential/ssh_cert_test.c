@@ -2,9 +2,8 @@
 #include "mapper/credential/ssh_cert.h"
 
 #include <fcntl.h>
-#include <spawn.h>
 #include <stdio.h>
-#include <sys/wait.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 #include "tests/factory/factory.h"
@@ -31,14 +30,10 @@ static struct wire blob_of(struct task *task, const char *line)
 /* ssh-keygen lists no certificate whose signature is wrong. */
 static bool ssh_keygen_reads(const char *line)
 {
-    char *argv[] = {"sh", "-c", "ssh-keygen -L -f cert.pub | grep -q permit-pty", NULL};
     FILE *file = fopen("cert.pub", "we");
-    pid_t pid = 0;
-    int status = 0;
 
     assert_true(file != NULL && fputs(line, file) >= 0 && fclose(file) == 0);
-    assert_int_equal(posix_spawnp(&pid, argv[0], NULL, NULL, argv, environ), 0);
-    return waitpid(pid, &status, 0) == pid && status == 0;
+    return system("ssh-keygen -L -f cert.pub | grep -q permit-pty") == 0; /* NOLINT(cert-env33-c) */
 }
 
 static void every_key_type_goes_there_and_back(void **state)
