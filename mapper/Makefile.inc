@@ -6,6 +6,7 @@ libcredential_la_SOURCES = \
 	mapper/base/accounts.h \
 	mapper/base/clock.c \
 	mapper/base/clock.h \
+	mapper/base/index.c \
 	mapper/base/index.h \
 	mapper/base/reason.c \
 	mapper/base/reason.h \
@@ -17,7 +18,10 @@ libcredential_la_SOURCES = \
 	mapper/base/text.h \
 	mapper/base/wildcard.c \
 	mapper/base/wildcard.h \
+	mapper/credential/ac.c \
 	mapper/credential/ac.h \
+	mapper/credential/ac_asn1.c \
+	mapper/credential/ac_asn1.h \
 	mapper/credential/auth_context.h \
 	mapper/credential/chain.c \
 	mapper/credential/chain.h \
@@ -39,13 +43,28 @@ libmapper_la_SOURCES = \
 	mapper/rules/groups.h \
 	mapper/rules/mapfile.h \
 	mapper/rules/rules.h \
+	mapper/trust/attributes.c \
+	mapper/trust/attributes.h \
 	mapper/trust/auth_policy.h \
+	mapper/trust/ca.c \
 	mapper/trust/ca.h \
+	mapper/trust/crl.c \
 	mapper/trust/crl.h \
+	mapper/trust/crl_file.c \
+	mapper/trust/crl_file.h \
+	mapper/trust/lsc.c \
 	mapper/trust/lsc.h \
 	mapper/trust/namespaces.h \
+	mapper/trust/path.c \
+	mapper/trust/path.h \
 	mapper/trust/policy.h \
 	mapper/trust/profile.h \
+	mapper/trust/signer.c \
+	mapper/trust/signer.h \
+	mapper/trust/strength.c \
+	mapper/trust/strength.h \
+	mapper/trust/verify.c \
+	mapper/trust/verify.h \
 	mapper/trust/vo_ca_ap.h
 libmapper_la_LIBADD = libcredential.la $(CONFUSE_LIBS)
 

@@ -49,7 +49,10 @@ const struct index *index_open(struct task *task, const struct index_source *sou
 bool index_find(struct task *task, const struct index *index, uint64_t key,
                 struct index_values *values);
 
-/* Call before reading the file. NULL if no index could be saved; the next two accept that. */
+/*
+ * Call before reading the file; the source's context need not be known until index_save(). Gives
+ * NULL if no index could be saved, which the next two accept.
+ */
 struct index_builder *index_begin(struct task *task, const struct index_source *source);
 void index_add(struct index_builder *builder, uint64_t key, uint64_t value);
 

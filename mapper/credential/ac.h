@@ -5,6 +5,8 @@
 #include "mapper/base/clock.h"
 #include "mapper/credential/chain.h"
 
+#define AC_SEQUENCE_OID "1.3.6.1.4.1.8005.100.100.5"
+
 enum {
     AC_MAX_COUNT = 16
 };

@@ -36,18 +36,23 @@ static unsigned char *secret_alloc(struct task *task, size_t size)
     return own_secret(task, secret) != NULL ? secret->bytes : NULL;
 }
 
-static bool add_cert(struct task *task, const unsigned char **next, size_t length,
-                     struct chain *chain)
+bool chain_add_cert(struct task *task, X509 *cert, struct chain *chain)
 {
     if (chain->count == CHAIN_MAX_CERTS)
         return deny(task, REASON_TOO_LARGE, "the chain has more than %d certificates",
                     CHAIN_MAX_CERTS);
-
-    X509 *cert = own_cert(task, d2i_X509(NULL, next, (long)length));
-    if (cert == NULL)
-        return deny(task, REASON_MALFORMED, "certificate %zu is damaged", chain->count + 1);
     chain->certs[chain->count++] = cert;
     return true;
+}
+
+static bool add_cert(struct task *task, const unsigned char **next, size_t length,
+                     struct chain *chain)
+{
+    X509 *cert = own_cert(task, d2i_X509(NULL, next, (long)length));
+
+    if (cert == NULL)
+        return deny(task, REASON_MALFORMED, "certificate %zu is damaged", chain->count + 1);
+    return chain_add_cert(task, cert, chain);
 }
 
 static bool check_size(struct task *task, size_t length)
@@ -124,9 +129,12 @@ bool chain_parse(struct task *task, const void *bytes, size_t length, struct cha
     /* No text starts with a SEQUENCE's tag and a long-form length. */
     if (length > 2 && start[0] == 0x30 && start[1] > 0x80 && start[1] <= 0x84)
         return chain_add_der(task, bytes, length, chain);
-    if (length > 0 && !add_pem(task, bytes, length, chain))
-        return false;
-    return chain->count > before || deny(task, REASON_MALFORMED, "it holds no certificate");
+
+    (void)ERR_set_mark(); /* OpenSSL reports the end of the input as an error */
+    const bool added = length == 0 || add_pem(task, bytes, length, chain);
+    (void)ERR_pop_to_mark();
+    return added &&
+           (chain->count > before || deny(task, REASON_MALFORMED, "it holds no certificate"));
 }
 
 bool chain_read(struct task *task, int fd, const char *name, struct chain *chain)

@@ -20,6 +20,9 @@ struct chain {
     bool key_encrypted;
 };
 
+/* Adds a certificate that the task already owns. */
+bool chain_add_cert(struct task *task, X509 *cert, struct chain *chain);
+
 /* Adds a proxy file's contents: PEM blocks in any order, or DER certificates end to end. */
 bool chain_parse(struct task *task, const void *bytes, size_t length, struct chain *chain);
 

@@ -108,27 +108,42 @@ const char *dn_key(struct task *task, const char *text)
     return key;
 }
 
-size_t dn_key_blur(char *key)
+/* Takes one character and gives the plain one that it passes for, or NUL for none. */
+static char take_blurred(const char **cursor)
 {
     static const char *const blurs[][2] = {
-        {"\\", ""},      {" ", ""},       {"\t", ""},       {"\u00a0", ""},   {"\u200b", ""},
-        {"\u2018", "'"}, {"\u2019", "'"}, {"\u201c", "\""}, {"\u201d", "\""}, {"+", "/"},
+        {"\\", ""},      {"\t", " "},     {"\u00a0", " "},  {"\u200b", ""},
+        {"\u2018", "'"}, {"\u2019", "'"}, {"\u201c", "\""}, {"\u201d", "\""},
+        {"+", "/"},      {"[", "("},      {"]", ")"},
     };
+
+    for (size_t i = 0; i < COUNT_OF(blurs) && !ascii_alnum(**cursor); i++) {
+        if (starts_with(*cursor, blurs[i][0])) {
+            *cursor += strlen(blurs[i][0]);
+            return blurs[i][1][0];
+        }
+    }
+    return *(*cursor)++;
+}
+
+size_t dn_key_blur(char *key)
+{
     size_t length = 0;
+    bool spaced = false;
 
     for (const char *next = key; *next != '\0';) {
-        size_t i = ascii_alnum(*next) ? COUNT_OF(blurs) : 0;
+        const char byte = take_blurred(&next);
 
-        while (i < COUNT_OF(blurs) && !starts_with(next, blurs[i][0]))
-            i++;
-        if (i == COUNT_OF(blurs)) {
-            key[length++] = *next++;
+        spaced |= byte == ' ';
+        if (byte == ' ' || byte == '\0')
             continue;
-        }
-        next += strlen(blurs[i][0]);
-        if (blurs[i][1][0] != '\0')
-            key[length++] = blurs[i][1][0];
+        if (spaced && length > 0 && !strchr("/=", key[length - 1]) && !strchr("/=", byte))
+            key[length++] = ' ';
+        key[length++] = byte;
+        spaced = false;
     }
+    while (length > 1 && key[length - 1] == '/')
+        length--;
     key[length] = '\0';
     return length;
 }

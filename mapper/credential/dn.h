@@ -31,8 +31,9 @@ size_t dn_key_into(char *key, const char *text);
 #define DN_KEY_SIZE(length) (5 * (length) + 1)
 
 /*
- * Blurs a key in place, for bans, where matching too little is the danger: backslashes and spaces
- * go, typographic quotes become plain ones, and `+` and `/` are alike. Returns the length.
+ * Blurs a key in place, for bans, where matching too little is the danger. Backslashes and stray
+ * spaces go, typographic quotes become plain ones, brackets lose their meaning, and `+` and `/` are
+ * alike. Returns the length.
  */
 size_t dn_key_blur(char *key);
 

@@ -1,5 +1,6 @@
 #include "mapper/credential/ossl.h"
 
+#include <openssl/err.h>
 #include <string.h>
 
 #include "mapper/base/text.h"
@@ -59,7 +60,10 @@ void *der_decode(struct task *task, const ASN1_STRING *der, const ASN1_ITEM *ite
     if (decoded == NULL)
         return NULL;
     decoded->item = item;
+    /* Callers try one form after another, and the errors would push the host's off the queue. */
+    (void)ERR_set_mark();
     decoded->value = ASN1_item_d2i(NULL, &next, ASN1_STRING_length(der), item);
+    (void)ERR_pop_to_mark();
     if (decoded->value == NULL || own_decoded(task, decoded) == NULL)
         return NULL;
     return next - start == ASN1_STRING_length(der) ? decoded->value : NULL;

@@ -11,12 +11,13 @@ struct ca_set {
     struct ca_set *next;
 };
 
-/* What the checks of one decision share. Start with `loaded` NULL. */
+/* What the checks of one decision share. Start with the two lists NULL. */
 struct trust {
     struct task *task;
     const struct trust_policy *policy;
     time_t now;
     struct ca_set *loaded;
+    struct issuer_crls *crls;
 };
 
 enum ca_hash {
@@ -25,7 +26,7 @@ enum ca_hash {
     CA_HASH_COUNT
 };
 
-/* "CA_DIR/1a2b3c4d.SUFFIX". NULL, with no denial, if this OpenSSL forbids MD5. */
+/* "CA_DIR/1a2b3c4d.SUFFIX". */
 const char *ca_file(struct task *task, const char *ca_dir, const X509_NAME *subject,
                     enum ca_hash hash, const char *suffix);
 

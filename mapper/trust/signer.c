@@ -1,0 +1,153 @@
+#include "mapper/trust/signer.h"
+
+#include "mapper/base/text.h"
+#include "mapper/credential/dn.h"
+#include "mapper/trust/crl.h"
+#include "mapper/trust/lsc.h"
+#include "mapper/trust/namespaces.h"
+#include "mapper/trust/profile.h"
+#include "mapper/trust/verify.h"
+
+/* Keeps the reasons that do not say who the signer is. */
+static bool deny_signer(struct task *task, const struct ac *ac, const char *voucher)
+{
+    const bool kept = task->reason == REASON_WEAK_CRYPTO || task->reason == REASON_TOO_LARGE ||
+                      task->reason == REASON_SITE_ERROR;
+
+    return deny(task, kept ? task->reason : REASON_AC_UNTRUSTED,
+                "the VOMS server of %s is not trusted (tried %s): %s", ac->vo, voucher,
+                task->detail);
+}
+
+/* With the profile off, only names that could pass for another's are refused. */
+static bool check_server(struct trust *trust, const struct chain *chain, struct path *path)
+{
+    struct task *task = trust->task;
+
+    if (!verify_chain(trust, chain, path))
+        return false;
+    if (path->end_entity > 0)
+        return deny(task, REASON_AC_UNTRUSTED, "its certificate is a proxy");
+    return crl_check(trust, path) && namespaces_check(task, trust->policy->ca_dir, path) &&
+           profile_check(task, PROFILE_OFF, path);
+}
+
+static bool names_match(struct task *task, const struct strings *names, const struct path *path)
+{
+    for (size_t i = 0; i < names->count; i++) {
+        const X509 *cert = i / 2 < path->count ? path->certs[i / 2] : NULL;
+        struct dn dn;
+
+        if (cert == NULL ||
+            !dn_from_name(task, i % 2 ? X509_get_issuer_name(cert) : X509_get_subject_name(cert),
+                          &dn) ||
+            !dn_equals(task, &dn, names->items[i]))
+            return false;
+    }
+    return true;
+}
+
+static bool check_lsc(struct trust *trust, const struct ac *ac, struct sitefile *file)
+{
+    struct task *task = trust->task;
+    struct path path;
+    struct lsc lsc;
+    bool listed = false;
+
+    if (file->missing)
+        return deny(task, REASON_AC_UNTRUSTED, "there is no such file; install the VO's LSC files");
+    if (!lsc_parse(file, &lsc))
+        return task->reason == REASON_SITE_ERROR &&
+               deny(task, REASON_AC_UNTRUSTED, "%s", task->detail);
+    if (lsc.count == 0)
+        return deny(task, REASON_AC_UNTRUSTED, "the file is empty; install it again");
+    if (ac->signer.count == 0)
+        return deny(task, REASON_AC_UNTRUSTED, "the attributes do not carry its certificate");
+    if (!check_server(trust, &ac->signer, &path))
+        return false;
+    for (size_t i = 0; i < lsc.count && !listed; i++)
+        listed = names_match(task, &lsc.chains[i], &path);
+    if (!listed)
+        return deny(task, REASON_AC_UNTRUSTED,
+                    "no chain in the file is that of \"%s\", issued by \"%s\"; update the file if "
+                    "the VO has changed its certificate",
+                    dn_subject(task, path.certs[0]), dn_issuer(task, path.certs[0]));
+    return ac_signed_by(ac, path.certs[0]) ||
+           deny(task, REASON_AC_UNTRUSTED, "the signature on the attributes is not that of \"%s\"",
+                dn_subject(task, path.certs[0]));
+}
+
+/* Looks through an older vomsdir for the certificate that made the signature. Denies nothing. */
+static const char *find_stored_cert(const struct ac *ac, const char *folder, struct task *task)
+{
+    struct task scratch = {0};
+    struct strings names = {0};
+    const char *found = NULL;
+
+    (void)sitedir_list(&scratch, folder, &names);
+    for (size_t i = 0; i < names.count && found == NULL; i++) {
+        const char *path = task_printf(&scratch, "%s/%s", folder, names.items[i]);
+        struct chain chain = {0};
+
+        if (!ends_with(path, ".lsc") && ca_read_file(&scratch, path, &chain) &&
+            X509_NAME_cmp(X509_get_subject_name(chain.certs[0]), ac->issuer) == 0 &&
+            ac_signed_by(ac, chain.certs[0]))
+            found = task_printf(task, "%s", path);
+    }
+    task_free(&scratch);
+    return found;
+}
+
+static bool check_stored_cert(struct trust *trust, const struct ac *ac, struct signer *signer)
+{
+    struct chain chain = {0};
+    struct path path;
+
+    task_forgive(trust->task);
+    if (!ca_read_file(trust->task, signer->voucher, &chain) || !check_server(trust, &chain, &path))
+        return false;
+    signer->cert = chain.certs[0];
+    return ac_signed_by(ac, signer->cert) ||
+           deny(trust->task, REASON_AC_UNTRUSTED, "the file changed while it was read");
+}
+
+static struct sitefile *open_lsc(struct task *task, const char *folder, const char *host)
+{
+    struct sitefile *file =
+        sitefile_open(task, task_printf(task, "%s/%s.lsc", folder, host), MAY_BE_MISSING);
+    struct text lower = {.task = task};
+
+    if (file == NULL || !file->missing)
+        return file;
+    for (; *host != '\0'; host++)
+        text_add_char(&lower, ascii_lower(*host));
+    return sitefile_open(task, task_printf(task, "%s/%s.lsc", folder, text_string(&lower)),
+                         MAY_BE_MISSING);
+}
+
+bool signer_find(struct trust *trust, const struct ac *ac, struct signer *signer)
+{
+    struct task *task = trust->task;
+    const char *voms_dir = trust->policy->voms_dir;
+    const char *folder = task_printf(task, "%s/%s", voms_dir, ac->vo);
+    bool no_folder = false;
+
+    if (!sitedir_check(task, voms_dir, NULL) || !sitedir_check(task, folder, &no_folder))
+        return false;
+
+    struct sitefile *file = open_lsc(task, folder, ac->host);
+    if (file == NULL)
+        return false;
+    *signer = (struct signer){ac->signer.certs[0], file->path};
+    if (check_lsc(trust, ac, file))
+        return true;
+
+    /* A certificate at the top of voms_dir names no VO, so a VO with a folder never uses it. */
+    const char *stored = find_stored_cert(ac, no_folder ? voms_dir : folder, task);
+    if (stored != NULL) {
+        signer->voucher = stored;
+        if (check_stored_cert(trust, ac, signer))
+            return true;
+    }
+    return deny_signer(task, ac, signer->voucher);
+}

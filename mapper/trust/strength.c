@@ -1,0 +1,69 @@
+#include "mapper/trust/strength.h"
+
+#include <openssl/rsa.h>
+
+enum {
+    MIN_CURVE_BITS = 224 /* as strong as RSA at 2,048 */
+};
+
+static int pss_digest(const X509_ALGOR *algorithm)
+{
+    RSA_PSS_PARAMS *parameters =
+        ASN1_TYPE_unpack_sequence(ASN1_ITEM_rptr(RSA_PSS_PARAMS), algorithm->parameter);
+    int digest = NID_undef;
+
+    if (parameters != NULL)
+        digest = parameters->hashAlgorithm != NULL
+                     ? OBJ_obj2nid(parameters->hashAlgorithm->algorithm)
+                     : NID_sha1;
+    RSA_PSS_PARAMS_free(parameters);
+    return digest;
+}
+
+int signature_digest(const X509_ALGOR *algorithm)
+{
+    const int signature = OBJ_obj2nid(algorithm->algorithm);
+    int digest = NID_undef;
+
+    if (signature == NID_rsassaPss)
+        return pss_digest(algorithm);
+    if (signature == NID_ED25519 || signature == NID_ED448)
+        return signature;
+    return OBJ_find_sigid_algs(signature, &digest, NULL) == 1 ? digest : NID_undef;
+}
+
+bool strength_check_digest(const struct trust *trust, int digest, const char *what)
+{
+    static const int strong[] = {NID_sha224,     NID_sha256,     NID_sha384,   NID_sha512,
+                                 NID_sha512_224, NID_sha512_256, NID_sha3_224, NID_sha3_256,
+                                 NID_sha3_384,   NID_sha3_512,   NID_ED25519,  NID_ED448};
+
+    for (size_t i = 0; i < COUNT_OF(strong); i++)
+        if (digest == strong[i])
+            return true;
+    if (digest == NID_sha1)
+        return trust->policy->allow_sha1 ||
+               deny(trust->task, REASON_WEAK_CRYPTO,
+                    "%s is signed with SHA-1; have it made again with SHA-256, or set allow_sha1",
+                    what);
+    return deny(trust->task, REASON_WEAK_CRYPTO,
+                "%s is signed with %s, which is never accepted; have it made again with SHA-256",
+                what, digest != NID_undef ? OBJ_nid2sn(digest) : "an unknown digest");
+}
+
+bool strength_check_key(const struct trust *trust, const X509 *cert, const char *what)
+{
+    const EVP_PKEY *key = X509_get0_pubkey(cert);
+    const int type = key != NULL ? EVP_PKEY_get_base_id(key) : NID_undef;
+    const bool curve = type == EVP_PKEY_EC || type == EVP_PKEY_ED25519 || type == EVP_PKEY_ED448;
+
+    if (!curve && type != EVP_PKEY_RSA && type != EVP_PKEY_RSA_PSS && type != EVP_PKEY_DSA)
+        return deny(trust->task, REASON_WEAK_CRYPTO,
+                    "%s has a key of an unknown kind; use RSA or ECDSA", what);
+
+    const int bits = EVP_PKEY_get_bits(key);
+    const int least = curve ? MIN_CURVE_BITS : trust->policy->min_rsa_bits;
+    return bits >= least || deny(trust->task, REASON_WEAK_CRYPTO,
+                                 "%s has a key of %d bits; make one of at least %d%s", what, bits,
+                                 least, curve ? "" : " (min_rsa_bits)");
+}
