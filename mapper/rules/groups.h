@@ -28,6 +28,7 @@ struct account {
     uid_t uid;
     gid_t gid;
     struct memberships groups; /* the primary first, and none twice */
+    bool unfit;                /* it was refused for what it is, not because a look-up failed */
 };
 
 bool groups_map(struct task *task, const struct rules_policy *policy,

@@ -1,0 +1,94 @@
+/* Bans. Where a map rule matches as little as it must, a ban matches all that it could mean. */
+#include <string.h>
+
+#include "mapper/rules/candidates.h"
+#include "mapper/rules/match.h"
+#include "mapper/rules/rules.h"
+
+struct suspect {
+    const struct dn *dn;
+    struct strings blurred; /* the DN's keys */
+    struct fqans fqans;     /* those held, and each also without its capability */
+};
+
+static const char *blurred(struct task *task, const char *key)
+{
+    char *copy = task_alloc(task, strlen(key) + 1);
+
+    if (copy == NULL)
+        return "";
+    (void)dn_key_blur(memcpy(copy, key, strlen(key)));
+    return copy;
+}
+
+static bool describe(struct task *task, const struct identity *identity, struct suspect *suspect)
+{
+    struct fqans *fqans = &suspect->fqans;
+
+    *suspect = (struct suspect){.dn = &identity->dn};
+    for (size_t i = 0; i < identity->dn.keys.count; i++)
+        strings_add(task, &suspect->blurred, blurred(task, identity->dn.keys.items[i]));
+
+    fqans->items = task_alloc(task, 2 * identity->fqans.count * sizeof *fqans->items);
+    for (size_t i = 0; fqans->items != NULL && i < identity->fqans.count; i++) {
+        const struct fqan *fqan = &identity->fqans.items[i];
+
+        fqans->items[fqans->count++] = *fqan;
+        if (strstr(fqan->text, "/Capability=") != NULL &&
+            !fqan_parse(task, task_printf(task, "%s/Role=%s", fqan->group, fqan->role),
+                        &fqans->items[fqans->count++]))
+            return false;
+    }
+    return !task->starved;
+}
+
+/* A line that is plainly a DN or plainly an FQAN counts even in the other kind's file. */
+static const char *banned_name(struct task *task, const struct source *source, const char *pattern,
+                               const struct suspect *suspect)
+{
+    const enum shape shape = pattern_shape(pattern);
+
+    if (shape == SHAPE_DN || (shape == SHAPE_EITHER && source->kind == SOURCE_DN)) {
+        const char *key = dn_key(task, pattern);
+
+        return match_any(key, &suspect->dn->keys) ||
+                       match_any(blurred(task, key), &suspect->blurred)
+                   ? suspect->dn->text
+                   : NULL;
+    }
+    for (size_t i = 0; i < suspect->fqans.count; i++)
+        if (match_any(pattern, &suspect->fqans.items[i].spellings))
+            return suspect->fqans.items[i].text;
+    return NULL;
+}
+
+bool rules_check_bans(struct task *task, const struct rules_policy *policy,
+                      const struct identity *identity, struct match *match)
+{
+    struct suspect suspect;
+    struct strings keys = {0};
+
+    if (!describe(task, identity, &suspect))
+        return false;
+    for (size_t i = 0; i < suspect.blurred.count; i++)
+        strings_add(task, &keys, suspect.blurred.items[i]);
+    add_fqan_spellings(task, &suspect.fqans, suspect.fqans.count, &keys);
+
+    for (size_t i = 0; i < policy->ban.count; i++) {
+        const struct source *source = &policy->ban.items[i];
+        struct candidates lines;
+
+        if (!candidates_find(task, policy->cache, source, &keys, &lines))
+            return false;
+        for (size_t j = 0; j < lines.count; j++) {
+            const char *name = banned_name(task, source, lines.items[j].patterns[0], &suspect);
+
+            if (name != NULL) {
+                *match = (struct match){.path = source->path, .line = lines.items[j].line};
+                return deny(task, REASON_BANNED, "%s:%zu bans \"%s\"; ask this site's admins",
+                            match->path, match->line, name);
+            }
+        }
+    }
+    return !task->starved;
+}

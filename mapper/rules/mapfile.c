@@ -1,0 +1,201 @@
+#include "mapper/rules/mapfile.h"
+
+#include <string.h>
+
+#include "mapper/base/text.h"
+#include "mapper/credential/dn.h"
+
+enum shape pattern_shape(const char *pattern)
+{
+    const char *first = pattern + (*pattern == '/');
+    const char mark = first[strcspn(first, "*?[=/")];
+
+    if (mark != '\0' && strchr("*?[", mark) != NULL)
+        return SHAPE_EITHER;
+    return mark == '=' || *pattern != '/' ? SHAPE_DN : SHAPE_FQAN;
+}
+
+/*
+ * Globus drops a backslash and LCMAPS keeps it. Dropping it only before punctuation that is no
+ * wildcard gives each file the meaning that its author saw work. dn_key() undoes \xHH.
+ */
+static bool is_escape(const char *text)
+{
+    return text[0] == '\\' && text[1] != '\0' && !ascii_alnum(text[1]) &&
+           (unsigned char)text[1] < 0x80 && strchr("*?[", text[1]) == NULL;
+}
+
+/* Unquotes in place. Gives NULL if the closing quote is missing. */
+static char *take_pattern(char **cursor)
+{
+    const bool quoted = **cursor == '"';
+    const char *stops = quoted ? "\"\\" : " \t\\";
+    char *pattern = *cursor + quoted;
+    char *from = pattern + strcspn(pattern, stops);
+    char *to = from;
+
+    while (*from == '\\') {
+        from += is_escape(from);
+        const size_t run = 1 + strcspn(from + 1, stops);
+        memmove(to, from, run);
+        to += run;
+        from += run;
+    }
+    if (quoted && *from != '"')
+        return NULL;
+    *cursor = from + (*from != '\0');
+    *to = '\0';
+    return pattern;
+}
+
+/* Rewrites the rest of the line as "a,b". `spaced` tells if blanks alone parted two names. */
+static bool take_targets(struct sitefile *file, char *rest, bool *spaced)
+{
+    char *to = rest;
+
+    for (const char *from = rest; *from != '\0' && *from != '#';) {
+        const size_t gap = strspn(from, " \t,");
+
+        if (gap > 0) {
+            const bool comma = memchr(from, ',', gap) != NULL;
+
+            from += gap;
+            if (to > rest && *from != '\0' && *from != '#') {
+                *spaced |= !comma;
+                *to++ = ',';
+            }
+            continue;
+        }
+        from += from[0] == '\\' && from[1] != '\0';
+        if (strchr("\"/=:, \t", *from) != NULL || (unsigned char)*from >= 0x80)
+            return sitefile_reject(file,
+                                   "what follows the pattern is no account or group; put the whole "
+                                   "pattern, and it alone, in straight double quotes");
+        *to++ = *from++;
+    }
+    *to = '\0';
+    return true;
+}
+
+static bool has_right_labels(const char *pattern)
+{
+    for (const char *sign = strchr(pattern, '='); sign != NULL; sign = strchr(sign + 1, '=')) {
+        const char *label = sign;
+
+        while (label > pattern && ascii_alnum(label[-1]))
+            label--;
+        if (label > pattern && label[-1] == '/' && !starts_with(label, "Role=") &&
+            !starts_with(label, "Capability="))
+            return false;
+    }
+    return true;
+}
+
+static bool could_match_fqan(const char *pattern)
+{
+    for (const char *next = pattern; *next != '\0'; next++)
+        if (!ascii_alnum(*next) && strchr("/=_.-*?[]!^:", *next) == NULL)
+            return false;
+    return has_right_labels(pattern) && !ends_with(pattern, "/") && strstr(pattern, "//") == NULL;
+}
+
+/*
+ * A pattern that can match no one is an error if it looks like a slip, and always in a ban file.
+ * Real mapfiles also hold other services' names, such as Kerberos principals, and those pass.
+ */
+static bool check_pattern(struct sitefile *file, const struct source *source, const char *pattern)
+{
+    const char *fault =
+        strchr("*?[", *pattern) == NULL || *pattern == '\0' ? dn_form_fault(pattern) : NULL;
+    const char *slash = strchr(pattern, '/');
+    const char *sign = strchr(pattern, '=');
+
+    if (fault != NULL && (source->ban || !ascii_alnum(*pattern) ||
+                          (sign != NULL && (slash == NULL || sign < slash))))
+        return sitefile_reject(file, "%s", fault);
+    if (source->ban && pattern_shape(pattern) == SHAPE_FQAN && !could_match_fqan(pattern))
+        return sitefile_reject(file,
+                               "no FQAN can match this; write it as /vo/group/Role=role, with "
+                               "no space and no slash at the end");
+    return true;
+}
+
+static bool take_patterns(struct sitefile *file, char **cursor, struct rule *rule)
+{
+    do {
+        const char *pattern = take_pattern(cursor);
+
+        if (pattern == NULL)
+            return sitefile_reject(file, "the quote is not closed; end the pattern with a straight "
+                                         "double quote");
+        if (!sitefile_require_utf8(file, pattern))
+            return false;
+        rule->patterns[rule->pattern_count++] = pattern;
+        *cursor += strspn(*cursor, " \t");
+    } while (**cursor == '"' && rule->pattern_count < SAML_PATTERNS);
+    return true;
+}
+
+static bool parse_line(struct sitefile *file, const struct source *source, char *line,
+                       struct rule *rule)
+{
+    const bool quoted = *line == '"';
+    bool spaced = false;
+
+    *rule = (struct rule){.line = file->line};
+    if (!take_patterns(file, &line, rule))
+        return false;
+    if (rule->pattern_count == 1 && !check_pattern(file, source, rule->patterns[0]))
+        return false;
+    if (rule->pattern_count > 1 && (source->ban || rule->pattern_count < SAML_PATTERNS))
+        return sitefile_reject(file, "%zu quoted patterns; a line has one, or three for saml",
+                               rule->pattern_count);
+    if (!take_targets(file, line, &spaced))
+        return false;
+    rule->targets = line;
+    if (!quoted &&
+        (spaced || strchr(rule->patterns[0], '"') != NULL ||
+         (source->ban && *line != '\0' && pattern_shape(rule->patterns[0]) != SHAPE_FQAN)))
+        return sitefile_reject(file, "a quote is missing; put the whole pattern in double quotes");
+    return true;
+}
+
+bool mapfile_next(struct sitefile *file, const struct source *source, struct rule *rule)
+{
+    char *line = NULL;
+
+    while ((line = sitefile_line(file)) != NULL) {
+        line += strspn(line, " \t");
+        if (*line == '\0' || *line == '#')
+            continue;
+        if (!parse_line(file, source, line, rule))
+            return false;
+        if (source->ban || *rule->targets != '\0')
+            return true;
+    }
+    return false;
+}
+
+struct rule rule_keep(struct task *task, const struct rule *rule)
+{
+    struct rule copy = *rule;
+
+    for (size_t i = 0; i < rule->pattern_count; i++)
+        copy.patterns[i] = task_strndup(task, rule->patterns[i], strlen(rule->patterns[i]));
+    copy.targets = task_strndup(task, rule->targets, strlen(rule->targets));
+    return copy;
+}
+
+struct strings rule_targets(struct task *task, const struct rule *rule, enum source_lines lines)
+{
+    struct strings targets = {0};
+
+    for (const char *next = rule->targets; *next != '\0';) {
+        const size_t length = strcspn(next, ",");
+
+        if (lines == LINES_ALL || (lines == LINES_POOL) == (*next == '.'))
+            strings_add(task, &targets, task_strndup(task, next, length));
+        next += length + (next[length] == ',');
+    }
+    return targets;
+}
