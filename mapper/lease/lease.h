@@ -27,15 +27,21 @@ enum lease_mode {
     LEASE_HELD     /* change nothing; only a lease that exists will do. Uses `store_reader`. */
 };
 
+enum fitness {
+    ACCOUNT_FIT,
+    ACCOUNT_UNFIT,  /* denied; another account of the pool may do */
+    ACCOUNT_UNKNOWN /* denied; the look-up failed, and would for the next one */
+};
+
 struct lease_request {
     enum lease_mode mode;
     const char *pool;
     const char *dn;        /* as OpenSSL 3 prints it */
-    struct strings groups; /* the primary, then the secondaries; `form` says how many count */
+    struct strings groups; /* the primary or "", then the secondaries; `form` picks from them */
     const char *wanted;    /* NULL, or the account that the user asked for */
 
     /* Asked before an account is granted, so that a denial takes no lease. */
-    bool (*vet)(struct task *task, const char *account, void *context);
+    enum fitness (*vet)(struct task *task, const char *account, void *context);
     void *context;
 };
 

@@ -1,0 +1,69 @@
+/*
+ * The files of a gridmapdir. An account is a file; a lease is a hard link to it, whose name starts
+ * with `%`. Either may hold a hint: the account's name, and on a second line the lease's whole name
+ * if that had to be hashed. LCMAPS ignores the content, and we believe none of it unchecked.
+ */
+#ifndef VOMS_GRIDMAPDIR_FOLDER_H
+#define VOMS_GRIDMAPDIR_FOLDER_H
+
+#include <sys/stat.h>
+
+#include "mapper/lease/store.h"
+
+struct folder {
+    struct store store; /* its label is the path */
+    int fd;
+};
+
+/* Denies with site-error "cannot ACTION PATH/NAME: the text of errno", and is false. */
+#define folder_fail(folder, action, name) (folder_deny(folder, action, name), never())
+void folder_deny(const struct folder *folder, const char *action, const char *name);
+
+/* A file that does not exist has st_nlink 0. */
+bool folder_stat(const struct folder *folder, const char *name, struct stat *status);
+
+bool is_account_name(const char *name);
+
+struct entry {
+    const char *name;
+    ino_t inode; /* as readdir() gave it, which some file systems make up */
+};
+
+struct entries {
+    struct entry *items;
+    size_t count;
+};
+
+/* Reads the folder once. Each list is sorted by inode. */
+bool folder_scan(const struct folder *folder, struct entries *accounts, struct entries *leases);
+const struct entry *entries_find(const struct entries *entries, ino_t inode);
+
+/* Replaces readdir()'s inodes with those of stat(), and sorts again. */
+bool entries_restat(const struct folder *folder, struct entries *entries);
+
+struct hint {
+    const char *account; /* NULL if the file gives none */
+    const char *lease;
+};
+
+struct hint hint_read(const struct folder *folder, const char *name);
+
+/* `lease` may be NULL. Denies nothing. */
+bool hint_write(struct task *task, int fd, const char *account, const char *lease);
+
+/*
+ * Opens an account's file and locks it until it is closed, without waiting: STORE_AGAIN if another
+ * process holds it or the file is gone. Whoever links or unlinks holds it exclusively.
+ */
+enum store_result account_lock(const struct folder *folder, const char *account, bool exclusive,
+                               int *fd);
+
+/* The account that a lease's file is linked to, or NULL if there is no such lease. */
+bool folder_find(const struct folder *folder, const char *file, const char **account);
+
+enum store_result folder_claim(struct store *store, struct store_claim *claim);
+
+/* Denies for a lease that is linked to no account. */
+bool deny_orphan(const struct folder *folder, const char *file);
+
+#endif

@@ -1,0 +1,208 @@
+/* The gridmapdir as a store of leases. */
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "mapper/base/sitefile.h"
+#include "mapper/lease/backoff.h"
+#include "mapper/lease/gridmapdir/folder.h"
+
+static bool find(struct store *store, const char *name, const char **account)
+{
+    return folder_find((struct folder *)store, lease_file_name(store->task, name), account);
+}
+
+/* Whether the locked account is linked to this lease, and to it alone. */
+static enum store_result check_held(const struct folder *folder, int fd, const char *file,
+                                    struct stat *account)
+{
+    struct stat lease;
+
+    if (fstat(fd, account) != 0)
+        return errno == ESTALE || folder_fail(folder, "read", file) ? STORE_AGAIN : STORE_DENIED;
+    if (!folder_stat(folder, file, &lease))
+        return STORE_DENIED;
+    return lease.st_nlink == 2 && lease.st_ino == account->st_ino ? STORE_DONE : STORE_AGAIN;
+}
+
+static void add_hint(const struct folder *folder, const char *account)
+{
+    const int fd = openat(folder->fd, account, O_WRONLY | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK);
+
+    if (fd >= 0) {
+        (void)hint_write(folder->store.task, fd, account, NULL);
+        (void)close(fd);
+    }
+}
+
+static enum store_result touch(struct store *store, const char *name, const char *account)
+{
+    const struct folder *folder = (struct folder *)store;
+    struct task *task = store->task;
+    struct stat status;
+    int fd = -1;
+    enum store_result result = account_lock(folder, account, false, &fd);
+
+    if (result != STORE_DONE)
+        return result;
+    result = check_held(folder, fd, lease_file_name(task, name), &status);
+    if (result == STORE_DONE && status.st_size == 0)
+        add_hint(folder, account);
+    /* The lease is sound even on a read-only disk, but it will look unused. */
+    if (result == STORE_DONE && futimens(fd, NULL) != 0)
+        task_warn(task, "cannot record the use of %s/%s: %s", store->label, account,
+                  task_strerror(task, errno));
+    (void)close(fd);
+    return result;
+}
+
+static const char *whole_name(const struct folder *folder, const char *file)
+{
+    const char *name = strstr(file, "%%") != NULL ? hint_read(folder, file).lease : NULL;
+
+    return name != NULL && strcmp(lease_file_name(folder->store.task, name), file) == 0 ? name
+                                                                                        : file;
+}
+
+static bool add_lease(const struct folder *folder, const char *account, const char *file,
+                      struct leases *leases)
+{
+    struct lease lease = {.account = account};
+    struct stat status = {0};
+
+    if (file != NULL && !folder_stat(folder, file, &status))
+        return false;
+    if (status.st_nlink > 0)
+        lease = (struct lease){account, whole_name(folder, file), status.st_mtime};
+    if (lease.account == NULL && lease.name == NULL)
+        return true;
+
+    struct lease *items =
+        task_grow(folder->store.task, leases->items, leases->count, sizeof *items);
+    if (items == NULL)
+        return false;
+    items[leases->count++] = lease;
+    leases->items = items;
+    return true;
+}
+
+static int by_account(const void *left, const void *right)
+{
+    const struct lease *first = left;
+    const struct lease *second = right;
+
+    if (first->account != NULL && second->account != NULL)
+        return account_order(first->account, second->account);
+    if (first->account == NULL && second->account == NULL)
+        return strcmp(first->name, second->name);
+    return first->account == NULL ? 1 : -1;
+}
+
+static bool list(struct store *store, struct leases *leases)
+{
+    const struct folder *folder = (struct folder *)store;
+    struct entries accounts;
+    struct entries links;
+
+    if (!folder_scan(folder, &accounts, &links) || !entries_restat(folder, &accounts) ||
+        !entries_restat(folder, &links))
+        return false;
+    for (size_t i = 0; i < links.count; i++) {
+        const struct entry *account = entries_find(&accounts, links.items[i].inode);
+
+        if (!add_lease(folder, account != NULL ? account->name : NULL, links.items[i].name, leases))
+            return false;
+    }
+    for (size_t i = 0; i < accounts.count; i++)
+        if (entries_find(&links, accounts.items[i].inode) == NULL &&
+            !add_lease(folder, accounts.items[i].name, NULL, leases))
+            return false;
+    if (leases->count > 1)
+        qsort(leases->items, leases->count, sizeof *leases->items, by_account);
+    return !store->task->starved;
+}
+
+static enum store_result
+release(struct store *store, const struct lease *lease,
+        bool (*prepare)(struct task *task, const struct lease *lease, void *context), void *context)
+{
+    const struct folder *folder = (struct folder *)store;
+    const char *file = lease_file_name(store->task, lease->name);
+    struct backoff backoff = {0};
+    enum store_result result = STORE_AGAIN;
+    struct stat status;
+    int fd = -1;
+
+    while ((result = account_lock(folder, lease->account, true, &fd)) == STORE_AGAIN &&
+           backoff_wait(&backoff))
+        continue;
+    if (result != STORE_DONE)
+        return result;
+
+    result = check_held(folder, fd, file, &status);
+    if (result == STORE_DONE && status.st_mtime != lease->last_use)
+        result = STORE_AGAIN;
+    if (result == STORE_DONE && !prepare(store->task, lease, context))
+        result = STORE_DENIED;
+    /* As with link(), NFS can report a removal that took effect as ENOENT. */
+    if (result == STORE_DONE && unlinkat(folder->fd, file, 0) != 0 && errno != ENOENT) {
+        folder_deny(folder, "remove", file);
+        result = STORE_DENIED;
+    }
+    if (result == STORE_DONE && ftruncate(fd, 0) != 0)
+        task_warn(store->task, "cannot empty %s/%s", store->label, lease->account);
+    (void)close(fd);
+    return result;
+}
+
+static bool init(struct store *store, const struct strings *accounts, size_t *added)
+{
+    const struct folder *folder = (struct folder *)store;
+
+    *added = 0;
+    for (size_t i = 0; i < accounts->count; i++) {
+        const char *account = accounts->items[i];
+
+        if (!is_account_name(account))
+            return deny(store->task, REASON_SITE_ERROR, "\"%s\" cannot name a pool account",
+                        account);
+        const int fd = openat(folder->fd, account, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0644);
+        if (fd < 0 && errno != EEXIST)
+            return folder_fail(folder, "create", account);
+        if (fd >= 0) {
+            (void)close(fd);
+            ++*added;
+        }
+    }
+    return true;
+}
+
+static void close_folder(struct folder *folder)
+{
+    (void)close(folder->fd);
+}
+
+TASK_OWNER(own_folder, struct folder, close_folder)
+
+struct store *gridmapdir_open(struct task *task, const char *path)
+{
+    static const struct store_methods methods = {.find = find,
+                                                 .touch = touch,
+                                                 .claim = folder_claim,
+                                                 .list = list,
+                                                 .release = release,
+                                                 .init = init};
+    struct folder *folder = task_alloc(task, sizeof *folder);
+
+    if (folder == NULL || !sitedir_check(task, path, NULL))
+        return NULL;
+    folder->store = (struct store){.methods = &methods, .task = task, .label = path};
+    folder->fd = open(path, O_PATH | O_DIRECTORY | O_CLOEXEC);
+    if (folder->fd < 0) {
+        folder_deny(folder, "open", "");
+        return NULL;
+    }
+    return own_folder(task, folder) != NULL ? &folder->store : NULL;
+}

@@ -1,0 +1,96 @@
+#include "mapper/lease/lease.h"
+
+#include <string.h>
+
+#include "mapper/base/accounts.h"
+#include "mapper/lease/backoff.h"
+#include "mapper/lease/store.h"
+
+static enum store_result use_held(struct store *store, const struct lease_request *request,
+                                  const char *name, const char *account)
+{
+    struct task *task = store->task;
+
+    if (request->wanted != NULL && strcmp(request->wanted, account) != 0) {
+        task_deny(task, REASON_WRONG_ACCOUNT, "this credential maps to %s, not to %s; log in as %s",
+                  account, request->wanted, account);
+        return STORE_DENIED;
+    }
+    if (request->vet(task, account, request->context) != ACCOUNT_FIT || task->starved)
+        return STORE_DENIED;
+    return request->mode == LEASE_TAKE ? store->methods->touch(store, name, account) : STORE_DONE;
+}
+
+static enum store_result take_new(struct store *store, struct store_claim *claim)
+{
+    const char *pool = claim->request->pool;
+
+    if (claim->request->mode == LEASE_HELD) {
+        task_deny(
+            store->task, REASON_WRONG_ACCOUNT,
+            "this credential holds no account of the pool %s yet; log in with no account name",
+            pool);
+        return STORE_DENIED;
+    }
+
+    const enum store_result result = store->methods->claim(store, claim);
+    if (result == STORE_DONE && claim->used * 10 > claim->size * 9)
+        task_warn(store->task,
+                  "the pool %s is over 90%% full (%zu of %zu); add accounts or run voms-map expire",
+                  pool, claim->used, claim->size);
+    return result;
+}
+
+static enum store_result attempt(struct store *store, const struct lease_request *request,
+                                 const struct lease_names *names, struct lease_grant *grant)
+{
+    struct store_claim claim = {.request = request, .names = names, .name = names->first};
+
+    for (size_t i = 0; i < names->all.count; i++) {
+        const char *name = names->all.items[i];
+        const char *account = NULL;
+
+        if (!store->methods->find(store, name, &account))
+            return STORE_DENIED;
+        if (account != NULL && account_in_pool(account, request->pool)) {
+            *grant = (struct lease_grant){account, false};
+            return use_held(store, request, name, account);
+        }
+        if (account != NULL && name == names->second) {
+            task_deny(store->task, REASON_SITE_ERROR,
+                      "the lease %s in %s is on %s, of another pool; run voms-map release", name,
+                      store->label, account);
+            return STORE_DENIED;
+        }
+        if (account != NULL)
+            claim.name = names->second;
+    }
+
+    const enum store_result result = take_new(store, &claim);
+    *grant = (struct lease_grant){claim.account, true};
+    return result;
+}
+
+bool lease_acquire(struct task *task, const struct lease_policy *policy,
+                   const struct lease_request *request, struct lease_grant *grant)
+{
+    struct backoff backoff = {0};
+    struct lease_names names;
+
+    if (!lease_names_make(task, policy->form, request, &names))
+        return false;
+
+    struct store *store = store_open(task, policy, request->mode == LEASE_HELD);
+    if (store == NULL)
+        return false;
+    do {
+        task_forgive(task);
+        const enum store_result result = attempt(store, request, &names, grant);
+        if (result != STORE_AGAIN)
+            return result == STORE_DONE;
+    } while (!task->starved && backoff_wait(&backoff));
+    return deny(task, REASON_SITE_ERROR,
+                "the accounts of the pool %s in %s stayed locked by another process, such as a "
+                "release; try again",
+                request->pool, store->label);
+}

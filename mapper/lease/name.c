@@ -1,0 +1,116 @@
+#include "mapper/lease/name.h"
+
+#include <limits.h>
+#include <openssl/evp.h>
+#include <string.h>
+
+#include "mapper/base/text.h"
+
+static void add_hex(struct text *text, unsigned char byte)
+{
+    static const char digits[] = "0123456789abcdef";
+
+    text_add_char(text, digits[byte >> 4]);
+    text_add_char(text, digits[byte & 0xf]);
+}
+
+static bool starts_attribute(const char *text)
+{
+    const size_t length = strspn(text, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ");
+
+    return length > 0 && text[length] == '=';
+}
+
+/* OpenSSL 1 printed `/` and `+` inside a value bare, and parted a multi-valued RDN with `/`. */
+static const char *encode(struct task *task, const char *dn, bool as_openssl_1, const char *suffix)
+{
+    struct text name = {.task = task};
+
+    for (; *dn != '\0'; dn++) {
+        char byte = *dn;
+
+        if (as_openssl_1 && byte == '\\' && (dn[1] == '/' || dn[1] == '+'))
+            byte = *++dn;
+        else if (as_openssl_1 && byte == '+' && starts_attribute(dn + 1))
+            byte = '/';
+        if (ascii_alnum(byte)) {
+            text_add_char(&name, ascii_lower(byte));
+        } else {
+            text_add_char(&name, '%');
+            add_hex(&name, (unsigned char)byte);
+        }
+    }
+    text_add(&name, suffix);
+    return text_string(&name);
+}
+
+bool lease_names_make(struct task *task, enum lease_form form, const struct lease_request *request,
+                      struct lease_names *names)
+{
+    const size_t most = form == LEASE_DN ? 0 : form == LEASE_DN_GROUP ? 1 : SIZE_MAX;
+    struct text suffix = {.task = task};
+
+    if (*request->dn != '/' || strpbrk(request->pool, "/:,") != NULL)
+        return deny(task, REASON_SITE_ERROR, "no lease can be named for \"%s\" in the pool %s",
+                    request->dn, request->pool);
+    for (size_t i = 0; i < request->groups.count && i < most; i++) {
+        const char *group = request->groups.items[i];
+
+        if (strpbrk(group, "/:,\n") != NULL)
+            return deny(task, REASON_SITE_ERROR,
+                        "the group \"%s\" cannot be part of a lease's name; rename it", group);
+        text_add(&suffix, *group != '\0' ? ":" : "");
+        text_add(&suffix, group);
+    }
+
+    const char *older = encode(task, request->dn, true, text_string(&suffix));
+    *names = (struct lease_names){.first = encode(task, request->dn, false, text_string(&suffix))};
+    names->second = task_printf(task, "%s,%s", names->first, request->pool);
+    strings_add(task, &names->all, names->second);
+    strings_add(task, &names->all, names->first);
+    if (strcmp(older, names->first) != 0)
+        strings_add(task, &names->all, older);
+    return !task->starved;
+}
+
+struct lease_holder lease_name_read(struct task *task, const char *name)
+{
+    struct lease_holder holder = {0};
+    struct text dn = {.task = task};
+
+    while (*name != '\0' && *name != ':' && *name != ',') {
+        const int byte = *name == '%' ? hex_pair(name + 1) : -1;
+
+        text_add_char(&dn, (char)(byte > 0 ? byte : *name));
+        name += byte > 0 ? 3 : 1;
+    }
+    holder.dn = text_string(&dn);
+    while (*name == ':') {
+        const size_t length = strcspn(++name, ":,");
+
+        strings_add(task, &holder.groups, task_strndup(task, name, length));
+        name += length;
+    }
+    holder.pool = *name == ',' ? name + 1 : NULL;
+    return holder;
+}
+
+const char *lease_file_name(struct task *task, const char *name)
+{
+    enum {
+        KEPT = 160
+    };
+    unsigned char digest[EVP_MAX_MD_SIZE];
+    unsigned length = 0;
+    struct text hashed = {.task = task};
+
+    if (strlen(name) <= NAME_MAX)
+        return name;
+    if (EVP_Digest(name, strlen(name), digest, &length, EVP_sha256(), NULL) != 1)
+        task_starve(task);
+    text_add_bytes(&hashed, name, KEPT);
+    text_add(&hashed, "%%");
+    for (unsigned i = 0; i < length; i++)
+        add_hex(&hashed, digest[i]);
+    return task->starved ? "" : text_string(&hashed);
+}

@@ -1,0 +1,75 @@
+#include "mapper/lease/store.h"
+
+#include <string.h>
+
+#include "mapper/base/text.h"
+
+struct store *store_open(struct task *task, const struct lease_policy *policy, bool as_reader)
+{
+    if (policy->store == NULL)
+        return gridmapdir_open(task, policy->gridmapdir);
+    return postgresql_open(task, as_reader ? policy->store_reader : policy->store, policy->timeout);
+}
+
+/* An unfit account's denial stays in the task, as the reason should no fit one follow. */
+enum store_result store_offer(struct store *store, const struct store_claim *claim,
+                              const char *account)
+{
+    const struct lease_request *request = claim->request;
+    struct task *task = store->task;
+    const enum fitness fitness = request->vet(task, account, request->context);
+
+    if (fitness != ACCOUNT_FIT || task->starved)
+        return fitness == ACCOUNT_UNFIT && !task->starved ? STORE_AGAIN : STORE_DENIED;
+    if (request->wanted != NULL && strcmp(request->wanted, account) != 0) {
+        task_deny(task, REASON_WRONG_ACCOUNT,
+                  "this credential holds no lease on %s; log in with no account name to get one",
+                  request->wanted);
+        return STORE_DENIED;
+    }
+    if (task->reason != REASON_NONE)
+        task_warn(task, "a free pool account was passed over: %s", task->detail);
+    task_forgive(task);
+    return task->starved ? STORE_DENIED : STORE_DONE;
+}
+
+enum store_result store_deny_full(struct store *store, const struct store_claim *claim)
+{
+    struct task *task = store->task;
+
+    if (claim->size == 0)
+        task_deny(
+            task, REASON_SITE_ERROR,
+            "%s has no account of the pool %s; check that it is mounted, or run voms-map init",
+            store->label, claim->request->pool);
+    else if (task->reason == REASON_NONE)
+        task_deny(task, REASON_POOL_FULL,
+                  "all %zu accounts of the pool %s are leased; the site's admins can add accounts "
+                  "or run voms-map expire",
+                  claim->size, claim->request->pool);
+    return STORE_DENIED;
+}
+
+static size_t stem_length(const char *account)
+{
+    size_t length = strlen(account);
+
+    while (length > 0 && ascii_digit(account[length - 1]))
+        length--;
+    return length;
+}
+
+int account_order(const char *left, const char *right)
+{
+    const size_t left_stem = stem_length(left);
+    const size_t right_stem = stem_length(right);
+    const int order = strncmp(left, right, left_stem < right_stem ? left_stem : right_stem);
+
+    if (order != 0)
+        return order;
+    if (left_stem != right_stem)
+        return left_stem < right_stem ? -1 : 1;
+    if (strlen(left) != strlen(right))
+        return strlen(left) < strlen(right) ? -1 : 1;
+    return strcmp(left, right);
+}
