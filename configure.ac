@@ -20,6 +20,8 @@ PKG_CHECK_MODULES([EXPAT], [expat])
 dnl Only libpq's header is needed: the library is loaded at run time, where it is configured.
 PKG_CHECK_MODULES([LIBPQ], [libpq])
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [], [AC_MSG_WARN([make check needs cmocka])])
+PKG_CHECK_MODULES([GLOBUS], [globus-gss-assist globus-gssapi-gsi globus-common], [],
+    [AC_MSG_WARN([make check needs Globus's headers])])
 AC_CHECK_HEADER([security/pam_modules.h], [], [AC_MSG_ERROR([Linux-PAM's headers are missing])])
 AC_CHECK_LIB([pam], [pam_syslog], [AC_SUBST([PAM_LIBS], [-lpam])],
     [AC_MSG_ERROR([Linux-PAM is missing])])

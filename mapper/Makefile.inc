@@ -34,14 +34,41 @@ libcredential_la_SOURCES = \
 libcredential_la_LIBADD = $(CRYPTO_LIBS) $(EXPAT_LIBS)
 
 libmapper_la_SOURCES = \
+	mapper/audit.c \
 	mapper/audit.h \
+	mapper/config.c \
 	mapper/config.h \
+	mapper/config_keys.c \
+	mapper/config_keys.h \
+	mapper/config_text.c \
+	mapper/config_text.h \
+	mapper/mapper.c \
 	mapper/mapper.h \
+	mapper/no_proxy.c \
+	mapper/no_proxy.h \
+	mapper/lease/backoff.c \
+	mapper/lease/backoff.h \
+	mapper/lease/gridmapdir/claim.c \
+	mapper/lease/gridmapdir/find.c \
+	mapper/lease/gridmapdir/folder.c \
+	mapper/lease/gridmapdir/folder.h \
+	mapper/lease/gridmapdir/gridmapdir.c \
+	mapper/lease/lease.c \
 	mapper/lease/lease.h \
+	mapper/lease/name.c \
 	mapper/lease/name.h \
+	mapper/lease/store.c \
 	mapper/lease/store.h \
+	mapper/rules/bans.c \
+	mapper/rules/candidates.c \
+	mapper/rules/candidates.h \
+	mapper/rules/groups.c \
 	mapper/rules/groups.h \
+	mapper/rules/mapfile.c \
 	mapper/rules/mapfile.h \
+	mapper/rules/match.c \
+	mapper/rules/match.h \
+	mapper/rules/rules.c \
 	mapper/rules/rules.h \
 	mapper/trust/attributes.c \
 	mapper/trust/attributes.h \
@@ -70,9 +97,13 @@ libmapper_la_LIBADD = libcredential.la $(CONFUSE_LIBS)
 
 bin_PROGRAMS += voms-map
 voms_map_SOURCES = \
+	mapper/cli/check.c \
 	mapper/cli/cli.c \
 	mapper/cli/cli.h \
+	mapper/cli/decide.c \
+	mapper/cli/decide.h \
 	mapper/cli/json.c \
 	mapper/cli/json.h \
-	mapper/cli/main.c
+	mapper/cli/main.c \
+	mapper/cli/map.c
 voms_map_LDADD = libmapper.la

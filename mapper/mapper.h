@@ -20,8 +20,9 @@ struct request {
     const char *dn;
     struct strings fqans;
 
-    const char *user; /* NULL, "" or the front account mean "whichever account is mine" */
-    time_t at;        /* 0 for now */
+    const char *user;  /* NULL, "" or the front account mean "whichever account is mine" */
+    size_t name_limit; /* the longest account name that the caller can take; 0 for any */
+    time_t at;         /* 0 for now */
 
     /* Only LEASE_TAKE changes anything: it leases, writes indexes and audits. */
     enum lease_mode mode;

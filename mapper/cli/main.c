@@ -2,6 +2,7 @@
 #include <getopt.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <syslog.h>
 
@@ -156,6 +157,9 @@ int main(int argc, char **argv)
 {
     struct task task = {0};
 
+    /* The lease store refuses to connect while these could steer libpq, and admins set them. */
+    (void)unsetenv("PGSERVICE");
+    (void)unsetenv("PGLOCALEDIR");
     openlog("voms-map", LOG_PID, LOG_AUTHPRIV);
     int status = run(&task, argc, argv);
     task_free(&task);

@@ -1,0 +1,145 @@
+#include "mapper/audit.h"
+
+#include <stdio.h>
+#include <string.h>
+#include <syslog.h>
+
+#include "mapper/mapper.h"
+
+enum {
+    LONGEST_VALUE = 4096 /* or a stranger's name could push the other fields off the line */
+};
+
+static bool is_plain(const char *value)
+{
+    for (const char *next = value; *next != '\0'; next++)
+        if (!ascii_alnum(*next) && strchr("._-", *next) == NULL)
+            return false;
+    return *value != '\0';
+}
+
+void audit_field(struct text *line, const char *key, const char *value)
+{
+    if (value == NULL)
+        return;
+    if (strlen(value) > LONGEST_VALUE)
+        value = task_printf(line->task, "%.*s...", LONGEST_VALUE, value);
+    text_add(line, line->length > 0 ? " " : "");
+    text_add(line, key);
+    text_add_char(line, '=');
+    if (is_plain(value))
+        text_add(line, value);
+    else
+        text_add_quoted(line, value);
+}
+
+static void emit(const struct audit_origin *origin, int priority, const char *line)
+{
+    if (origin->write != NULL)
+        origin->write(origin->context, priority, line);
+    else
+        syslog(LOG_AUTHPRIV | priority, "%s", line);
+}
+
+/* A line that lost bytes may have lost a quote, so it is never written. */
+void audit_write(const struct audit_origin *origin, int priority, struct text *line)
+{
+    audit_field(line, "service", origin->service);
+    audit_field(line, "rhost", origin->rhost);
+    if (!line->task->starved)
+        emit(origin, priority, text_string(line));
+}
+
+void audit_warnings(const struct audit_origin *origin, const struct task *task)
+{
+    for (size_t i = 0; i < task->warnings.count; i++) {
+        struct task scratch = {0};
+        struct text line = {.task = &scratch};
+
+        audit_field(&line, "warning", task->warnings.items[i]);
+        audit_write(origin, LOG_WARNING, &line);
+        task_free(&scratch);
+    }
+}
+
+static void add_denial(struct text *line, const struct task *task)
+{
+    audit_field(line, "decision", "deny");
+    audit_field(line, "reason", reason_code(task->reason));
+    audit_field(line, "detail", task->detail);
+}
+
+/* Ends a denial's line. If memory ran out, the bare verdict is still logged. */
+static void write_denial(const struct audit_origin *origin, const struct task *task,
+                         const char *user, struct text *line)
+{
+    const int priority = task->reason == REASON_SITE_ERROR ? LOG_ERR : LOG_NOTICE;
+    char bare[64];
+
+    audit_field(line, "user", user != NULL && *user != '\0' ? user : NULL);
+    audit_write(origin, priority, line);
+    if (line->task->starved &&
+        snprintf(bare, sizeof bare, "decision=deny reason=%s", reason_code(task->reason)) > 0)
+        emit(origin, priority, bare);
+}
+
+void audit_denial(const struct audit_origin *origin, const struct task *task, const char *user)
+{
+    struct task scratch = {0};
+    struct text line = {.task = &scratch};
+
+    add_denial(&line, task);
+    write_denial(origin, task, user, &line);
+    task_free(&scratch);
+}
+
+static void add_credential(struct text *line, const struct decision *decision)
+{
+    const struct auth_context *context = decision->auth_context;
+
+    audit_field(line, "dn", decision->identity.dn.text);
+    audit_field(line, "issuer", decision->issuer);
+    audit_field(line, "serial", decision->serial);
+    if (decision->fqan != NULL) {
+        audit_field(line, "vo", decision->fqan->vo);
+        audit_field(line, "fqan", decision->fqan->text);
+    }
+    audit_field(line, "rule", decision_rule(line->task, decision));
+    if (context != NULL) {
+        audit_field(line, "identity_provider", context->identity_provider);
+        audit_field(line, "class_ref", context->class_ref);
+    }
+}
+
+static void write_permit(const struct audit_origin *origin, const struct decision *decision,
+                         struct text *line)
+{
+    char bare[64];
+
+    audit_field(line, "decision", "permit");
+    audit_field(line, "account", decision->account.name);
+    audit_field(line, "uid", task_printf(line->task, "%u", decision->account.uid));
+    if (decision->match.pool != NULL)
+        audit_field(line, "lease", decision->new_lease ? "new" : "existing");
+    add_credential(line, decision);
+    audit_write(origin, LOG_INFO, line);
+    if (line->task->starved &&
+        snprintf(bare, sizeof bare, "decision=permit uid=%u", decision->account.uid) > 0)
+        emit(origin, LOG_INFO, bare);
+}
+
+void audit_decision(const struct audit_origin *origin, const struct decision *decision,
+                    const char *user)
+{
+    struct task scratch = {0};
+    struct text line = {.task = &scratch};
+
+    if (decision->permit) {
+        write_permit(origin, decision, &line);
+    } else {
+        add_denial(&line, &decision->task);
+        add_credential(&line, decision);
+        write_denial(origin, &decision->task, user, &line);
+    }
+    task_free(&scratch);
+}

@@ -1,0 +1,254 @@
+#include "mapper/mapper.h"
+
+#include <openssl/err.h>
+#include <string.h>
+
+#include "mapper/credential/ossl.h"
+#include "mapper/trust/attributes.h"
+#include "mapper/trust/auth_policy.h"
+#include "mapper/trust/crl.h"
+#include "mapper/trust/namespaces.h"
+#include "mapper/trust/profile.h"
+#include "mapper/trust/verify.h"
+#include "mapper/trust/vo_ca_ap.h"
+
+struct run {
+    const struct request *request;
+    struct decision *decision;
+    struct task *task;
+    struct trust trust;
+    const char *wanted; /* NULL for whichever account */
+    struct vo_groups groups;
+};
+
+static const X509 *end_entity(const struct decision *decision)
+{
+    return decision->path.certs[decision->path.end_entity];
+}
+
+static bool load_config(struct run *run)
+{
+    const char *user = run->request->user;
+    struct config *config = config_load(run->task, run->request->config_path);
+
+    if (config == NULL)
+        return false;
+    config->cache.writable = run->request->mode == LEASE_TAKE;
+    run->decision->config = config;
+    run->decision->front = user != NULL && strcmp(user, config->front_account) == 0;
+    run->wanted = user == NULL || *user == '\0' || run->decision->front ? NULL : user;
+    run->trust =
+        (struct trust){.task = run->task, .policy = &config->trust, .now = run->decision->now};
+    return true;
+}
+
+static bool name_user(struct run *run, const X509 *cert)
+{
+    run->decision->issuer = dn_issuer(run->task, cert);
+    run->decision->serial = serial_text(run->task, X509_get0_serialNumber(cert));
+    return dn_from_name(run->task, X509_get_subject_name(cert), &run->decision->identity.dn);
+}
+
+static bool take_given_names(struct run *run)
+{
+    struct identity *identity = &run->decision->identity;
+    bool taken = dn_from_text(run->task, run->request->dn, &identity->dn);
+
+    for (size_t i = 0; taken && i < run->request->fqans.count; i++)
+        taken = fqans_add(run->task, &identity->fqans, run->request->fqans.items[i]);
+    return taken;
+}
+
+static bool parse(struct run *run)
+{
+    struct chain *chain = &run->decision->chain;
+
+    if (run->request->load == NULL)
+        return take_given_names(run);
+
+    const bool loaded = run->request->load(run->task, run->request->source, chain);
+    /* Whom the chain claims to be, for the log of a denial. The verified path overrides it. */
+    for (size_t i = 0; i < chain->count; i++)
+        if (!cert_is_proxy(chain->certs[i]))
+            return name_user(run, chain->certs[i]) && loaded;
+    return loaded &&
+           (chain->count > 0 || deny(run->task, REASON_NO_CREDENTIAL, "there is no certificate"));
+}
+
+static bool check_chain(struct run *run)
+{
+    struct decision *decision = run->decision;
+    const char *service = run->request->origin.service;
+
+    return sitedir_check(run->task, run->trust.policy->ca_dir, NULL) &&
+           verify_chain(&run->trust, &decision->chain, &decision->path) &&
+           name_user(run, end_entity(decision)) &&
+           verify_delegation(&run->trust, &decision->path, service != NULL ? service : "");
+}
+
+static bool check_revocation(struct run *run)
+{
+    return crl_check(&run->trust, &run->decision->path);
+}
+
+static bool check_namespace(struct run *run)
+{
+    return namespaces_check(run->task, run->trust.policy->ca_dir, &run->decision->path);
+}
+
+static bool check_profile(struct run *run)
+{
+    return profile_check(run->task, run->trust.policy->profile, &run->decision->path);
+}
+
+static bool check_auth_context(struct run *run)
+{
+    struct decision *decision = run->decision;
+    bool vouched = false;
+
+    if (!auth_context_of_cert(run->task, end_entity(decision), &decision->auth_context) ||
+        !auth_policy_check(run->task, &run->trust.policy->auth_context, end_entity(decision),
+                           decision->auth_context, decision->now, &vouched))
+        return false;
+    decision->identity.saml = vouched ? decision->auth_context : NULL;
+    return true;
+}
+
+static bool check_attributes(struct run *run)
+{
+    struct decision *decision = run->decision;
+    struct acs *acs = decision->acs = task_alloc(run->task, sizeof *acs);
+    struct fqans fqans = {0};
+    struct strings vos = {0};
+
+    if (acs == NULL || !acs_of_chain(run->task, decision->path.certs, decision->path.count, acs))
+        return false;
+    for (size_t i = 0; i < acs->count; i++) {
+        const char *voucher = NULL;
+
+        if (!attributes_verify(&run->trust, &acs->items[i], end_entity(decision), &fqans, &voucher))
+            return false;
+        strings_add(run->task, &decision->vouchers, voucher);
+        strings_add(run->task, &vos, acs->items[i].vo);
+    }
+    decision->identity.fqans = fqans;
+    return run->trust.policy->vo_ca_ap == NULL ||
+           vo_ca_ap_check(run->task, run->trust.policy, end_entity(decision), &vos);
+}
+
+static bool check_bans(struct run *run)
+{
+    struct decision *decision = run->decision;
+
+    return rules_check_bans(run->task, &decision->config->rules, &decision->identity,
+                            &decision->match);
+}
+
+static bool find_rule(struct run *run)
+{
+    struct decision *decision = run->decision;
+    const struct rules_policy *rules = &decision->config->rules;
+
+    return rules_map(run->task, rules, &decision->identity, run->wanted, &decision->match) &&
+           groups_map(run->task, rules, &decision->identity, &decision->match, &run->groups);
+}
+
+static enum fitness vet(struct task *task, const char *name, void *context)
+{
+    const struct run *run = context;
+    struct account *account = &run->decision->account;
+    const size_t limit = run->request->name_limit;
+
+    if (!account_resolve(task, name, &run->decision->match, &run->groups, account))
+        return account->unfit ? ACCOUNT_UNFIT : ACCOUNT_UNKNOWN;
+    if (limit == 0 || strlen(name) <= limit)
+        return ACCOUNT_FIT;
+    task_deny(task, REASON_SITE_ERROR,
+              "the account name %s is longer than the %zu bytes that this service takes; rename it",
+              name, limit);
+    return ACCOUNT_UNFIT;
+}
+
+/* The last step, so that nothing can deny once a lease is taken. */
+static bool find_account(struct run *run)
+{
+    struct decision *decision = run->decision;
+    const struct lease_request request = {
+        .mode = run->request->mode,
+        .pool = decision->match.pool,
+        .dn = decision->identity.dn.text,
+        .groups = run->groups.in_lease,
+        .wanted = run->wanted,
+        .vet = vet,
+        .context = run,
+    };
+    struct lease_grant grant = {0};
+
+    if (decision->match.pool == NULL)
+        return vet(run->task, decision->match.account, run) == ACCOUNT_FIT;
+    if (!lease_acquire(run->task, &decision->config->lease, &request, &grant))
+        return false;
+    decision->new_lease = grant.is_new;
+    return true;
+}
+
+static const struct {
+    bool (*run)(struct run *run);
+    bool needs_chain;
+} steps[STEP_DONE] = {
+    [STEP_CONFIG] = {load_config, false},
+    [STEP_PARSE] = {parse, false},
+    [STEP_CHAIN] = {check_chain, true},
+    [STEP_REVOCATION] = {check_revocation, true},
+    [STEP_NAMESPACE] = {check_namespace, true},
+    [STEP_PROFILE] = {check_profile, true},
+    [STEP_AUTH_CONTEXT] = {check_auth_context, true},
+    [STEP_ATTRIBUTES] = {check_attributes, true},
+    [STEP_BANS] = {check_bans, false},
+    [STEP_RULE] = {find_rule, false},
+    [STEP_ACCOUNT] = {find_account, false},
+};
+
+void mapper_decide(const struct request *request, struct decision *decision)
+{
+    struct run run = {.request = request, .decision = decision, .task = &decision->task};
+
+    *decision = (struct decision){.now = request->at != 0 ? request->at : time(NULL)};
+    (void)ERR_set_mark(); /* the host shares OpenSSL's error queue */
+    for (; decision->step < STEP_DONE && !run.task->starved; decision->step++)
+        if ((request->load != NULL || !steps[decision->step].needs_chain) &&
+            !steps[decision->step].run(&run))
+            break;
+    (void)ERR_pop_to_mark();
+
+    decision->permit = decision->step == STEP_DONE;
+    decision->fqan =
+        decision->match.fqan != NULL ? decision->match.fqan : decision->identity.fqans.items;
+    if (decision->permit)
+        run.task->reason = REASON_NONE; /* at worst, memory ran out for a last warning */
+    else if (run.task->reason == REASON_NONE)
+        task_deny(run.task, REASON_SITE_ERROR,
+                  "a check failed without saying why; report this bug");
+    if (!decision->permit)
+        decision->account = (struct account){0};
+
+    if (request->mode == LEASE_TAKE) {
+        audit_warnings(&request->origin, run.task);
+        audit_decision(&request->origin, decision, request->user);
+    }
+}
+
+void decision_free(struct decision *decision)
+{
+    task_free(&decision->task);
+    *decision = (struct decision){0};
+}
+
+const char *decision_rule(struct task *task, const struct decision *decision)
+{
+    const struct match *match = &decision->match;
+
+    return match->path != NULL
+               ? task_printf(task, "%s:%zu", strrchr(match->path, '/') + 1, match->line)
+               : NULL;
+}
