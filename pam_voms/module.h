@@ -6,12 +6,14 @@
 #include <security/pam_modules.h>
 
 #include "mapper/mapper.h"
+#include "mapper/no_proxy.h"
 
 enum phase {
     PHASE_AUTH,
     PHASE_SETCRED,
     PHASE_ACCOUNT,
-    PHASE_SESSION
+    PHASE_SESSION,
+    PHASE_END /* closing the session or deleting credentials, which decides nothing */
 };
 
 struct options {

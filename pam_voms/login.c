@@ -1,0 +1,190 @@
+/* One login across its phases: decide once, in the first that sees the proxy, and then repeat. */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <syslog.h>
+
+#include "pam_voms/grant.h"
+
+static const struct {
+    int denied;
+    int site_error;
+} codes[] = {
+    [PHASE_AUTH] = {PAM_AUTH_ERR, PAM_SYSTEM_ERR},
+    [PHASE_SETCRED] = {PAM_CRED_ERR, PAM_CRED_ERR},
+    [PHASE_ACCOUNT] = {PAM_PERM_DENIED, PAM_SYSTEM_ERR},
+    [PHASE_SESSION] = {PAM_SESSION_ERR, PAM_SESSION_ERR},
+};
+
+static const char *item(pam_handle_t *pamh, int type)
+{
+    const void *value = NULL;
+
+    return pam_get_item(pamh, type, &value) == PAM_SUCCESS ? value : NULL;
+}
+
+static void write_log(void *pamh, int priority, const char *line)
+{
+    pam_syslog(pamh, priority, "%s", line);
+}
+
+static struct audit_origin origin_of(pam_handle_t *pamh)
+{
+    return (struct audit_origin){item(pamh, PAM_SERVICE), item(pamh, PAM_RHOST), write_log, pamh};
+}
+
+static void debug(const struct call *call, const char *message)
+{
+    if (call->options.debug)
+        pam_syslog(call->pamh, LOG_DEBUG, "source=%s: %s", call->options.source->name, message);
+}
+
+static int refusal(const struct call *call, const struct task *task)
+{
+    return task->reason == REASON_SITE_ERROR ? codes[call->phase].site_error
+                                             : codes[call->phase].denied;
+}
+
+/* What is wrong with the site is for its admins, who have the log. */
+static void tell_user(const struct call *call, const struct task *task)
+{
+    struct task scratch = {0};
+
+    if (!((unsigned)call->flags & PAM_SILENT))
+        (void)pam_error(call->pamh, "pam_voms: %s: %s", reason_code(task->reason),
+                        task->reason == REASON_SITE_ERROR
+                            ? "this site has a fault; ask its admins to read its log"
+                            : text_printable(&scratch, task->detail));
+    task_free(&scratch);
+}
+
+/* Ends a denial that the decision did not make, and frees its task. */
+static int refuse(const struct call *call, struct task *task)
+{
+    const struct audit_origin origin = origin_of(call->pamh);
+    const int status = refusal(call, task);
+
+    audit_denial(&origin, task, call->user);
+    tell_user(call, task);
+    task_free(task);
+    return status;
+}
+
+/* Authentication never succeeds or is ignored here, so no stack can pass without a proxy. */
+static int without_proxy(const struct call *call, enum sighting sighting)
+{
+    struct task task = {0};
+
+    debug(call, sighting == PROXY_ABSENT ? "no proxy" : "a later phase decides");
+    if (call->phase == PHASE_AUTH)
+        return PAM_AUTHINFO_UNAVAIL;
+    if (sighting == PROXY_NOT_YET)
+        return PAM_IGNORE;
+    if (*call->user == '\0')
+        return PAM_USER_UNKNOWN;
+    if (!no_proxy_check(&task, call->options.config, call->user, call->options.proxy_only))
+        return refuse(call, &task);
+    task_free(&task);
+    return PAM_IGNORE;
+}
+
+/* The daemon cannot change users, so a front login only learns its account. */
+static bool only_reports(const struct call *call, const struct decision *decision)
+{
+    return decision->front && call->options.source->report != NULL;
+}
+
+static int answer(const struct call *call, const struct decision *decision)
+{
+    if (!decision->permit)
+        return refusal(call, &decision->task);
+    if (only_reports(call, decision))
+        return codes[call->phase].denied;
+    return call->phase == PHASE_SETCRED ? grant_groups(call, &decision->account) : PAM_SUCCESS;
+}
+
+static int repeat(const struct call *call, const struct decision *decision)
+{
+    struct task task = {0};
+
+    debug(call, "repeating the decision");
+    if (!decision->permit || only_reports(call, decision) ||
+        strcmp(call->user, decision->account.name) == 0)
+        return answer(call, decision);
+    task_deny(&task, REASON_WRONG_ACCOUNT,
+              "the proxy was mapped to %s, but the user has changed since; log in again",
+              decision->account.name);
+    return refuse(call, &task);
+}
+
+static void forget(pam_handle_t *pamh, void *decision, int status)
+{
+    (void)pamh;
+    (void)status;
+    decision_free(decision);
+    free(decision);
+}
+
+static int decide(const struct call *call, const char *key)
+{
+    const struct request request = {
+        .config_path = call->options.config,
+        .load = call->options.source->load,
+        .source = call,
+        .user = call->user,
+        .mode = LEASE_TAKE,
+        .origin = origin_of(call->pamh),
+    };
+    struct decision *decision = calloc(1, sizeof *decision);
+
+    /* Stored first, so that a lease is never taken for a decision that cannot be kept. */
+    if (decision == NULL || pam_set_data(call->pamh, key, decision, forget) != PAM_SUCCESS) {
+        free(decision);
+        return PAM_BUF_ERR;
+    }
+    debug(call, "deciding");
+    mapper_decide(&request, decision);
+    if (only_reports(call, decision)) {
+        call->options.source->report(call, decision);
+    } else if (!decision->permit) {
+        tell_user(call, &decision->task);
+    } else if (grant_identity(call, decision) != PAM_SUCCESS) {
+        decision->permit = false;
+        task_starve(&decision->task);
+        return PAM_BUF_ERR;
+    }
+    return answer(call, decision);
+}
+
+static int run(const struct call *call, const char *key)
+{
+    const void *stored = NULL;
+    const struct decision *decision =
+        pam_get_data(call->pamh, key, &stored) == PAM_SUCCESS ? stored : NULL;
+
+    if (call->phase == PHASE_END)
+        return decision != NULL && decision->permit ? PAM_SUCCESS : PAM_IGNORE;
+    if (decision != NULL)
+        return repeat(call, decision);
+
+    const enum sighting sighting = call->options.source->look(call);
+    return sighting == PROXY_SEEN ? decide(call, key) : without_proxy(call, sighting);
+}
+
+int login_run(pam_handle_t *pamh, enum phase phase, int flags, int argc, const char **argv)
+{
+    const char *user = item(pamh, PAM_USER);
+    struct call call = {.pamh = pamh, .phase = phase, .flags = flags, .user = user ? user : ""};
+    char *key = NULL;
+
+    if (!options_parse(pamh, argc, argv, &call.options))
+        return PAM_SERVICE_ERR;
+    /* A line with another source or configuration makes a decision of its own. */
+    if (asprintf(&key, "pam_voms:%s:%s", call.options.source->name,
+                 call.options.config != NULL ? call.options.config : CONFIG_DEFAULT_PATH) < 0)
+        return PAM_BUF_ERR;
+
+    const int status = run(&call, key);
+    free(key);
+    return status;
+}
