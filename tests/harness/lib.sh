@@ -153,7 +153,9 @@ make_proxy() { factory proxy "$SITE" "$@"; }
 # real_proxy FILE FQAN [OPTION]...: the site's user, with an AC that voms-proxy-fake encoded.
 real_proxy() {
     local vo=${2#/}
-    X509_CERT_DIR=$SITE/certificates voms-proxy-fake -q -rfc -bits 2048 -hours 12 -out "$1" \
+    # It complains if it finds no seed file.
+    head -c 256 /dev/urandom >/root/.rnd
+    voms-proxy-fake -q -rfc -bits 2048 -hours 12 -out "$1" \
         -cert "$SITE/pki/user.pem" -key "$SITE/pki/user.key" -certdir "$SITE/certificates" \
         -hostcert "$SITE/pki/voms.pem" -hostkey "$SITE/pki/voms.key" \
         -voms "${vo%%/*}" -uri voms.example.org:15000 -fqan "$2" "${@:3}"
