@@ -11,4 +11,7 @@ libmapper_la_SOURCES += \
 	mapper/trust/profile_rules.h
 
 voms_map_SOURCES += \
+	mapper/cli/describe.c \
+	mapper/cli/describe.h \
+	mapper/cli/info.c \
 	mapper/cli/lint_cert.c

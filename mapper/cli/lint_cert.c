@@ -2,8 +2,8 @@
 #include <stdio.h>
 
 #include "mapper/cli/cli.h"
+#include "mapper/cli/describe.h"
 #include "mapper/credential/dn.h"
-#include "mapper/credential/ossl.h"
 #include "mapper/trust/profile.h"
 
 static const struct {
@@ -18,15 +18,6 @@ static const struct {
     [LEVEL_SHOULD] = {"SHOULD", COLOUR_WARN, "passes whatever profile is set to"},
 };
 
-/* The first certificate that is no proxy: in a proxy file, the user's. */
-static const X509 *choose(const struct chain *chain)
-{
-    for (size_t i = 0; i < chain->count; i++)
-        if (!cert_is_proxy(chain->certs[i]))
-            return chain->certs[i];
-    return NULL;
-}
-
 static int run(const struct invocation *call)
 {
     struct task *task = call->task;
@@ -37,7 +28,7 @@ static int run(const struct invocation *call)
     if (!cli_load_file(task, call->operands.items[0], &chain))
         return cli_fail(task);
 
-    const X509 *cert = choose(&chain);
+    const X509 *cert = describe_end_entity(task, &chain);
     if (cert == NULL) {
         task_deny(task, REASON_MALFORMED,
                   "%s holds only proxies, which the profile does not cover; name the user's "
@@ -49,7 +40,7 @@ static int run(const struct invocation *call)
     const enum profile_role role = profile_role_of(task, cert);
     if (!profile_judge(task, cert, role, LEVEL_SHOULD, &findings))
         return cli_fail(task);
-    printf("%s (%s)\n", dn_subject(task, cert), role == ROLE_END_ENTITY ? "end entity" : "CA");
+    printf("%s (%s)\n", dn_subject(task, cert), describe_kind(task, cert));
     for (size_t i = 0; i < findings.count; i++) {
         const struct profile_finding *finding = &findings.items[i];
 
