@@ -29,13 +29,16 @@ tests_trust_profile_test_LDADD = $(FACTORY_LIBS)
 TESTS += \
 	tests/cli/info_test.sh \
 	tests/cli/lint_cert_test.sh \
+	tests/conformance_test.sh \
 	tests/credential/auth_context_test \
 	tests/trust/auth_policy_test \
 	tests/trust/profile_rules_test \
 	tests/trust/profile_test
 
 EXTRA_DIST += \
+	docs/conformance.md \
 	tests/cli/info_test.sh \
 	tests/cli/lint_cert_test.sh \
+	tests/conformance_test.sh \
 	tests/credential/saml.h \
 	tests/public-data/rfc7773.sh

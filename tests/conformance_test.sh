@@ -1,0 +1,28 @@
+#!/bin/bash
+# docs/conformance.md names only tests that exist, and leaves out no rule of the profile.
+source "$TEST_SRCDIR/tests/harness/lib.sh"
+
+page=$TEST_SRCDIR/docs/conformance.md
+
+citations() { grep -oP '`\K[\w/-]+\.(c|sh):[^`]+(?=`)' "$page" | sort -u; }
+
+every_cited_test_exists() {
+    local file name missing=''
+    while IFS=: read -r file name; do
+        grep -qswF -- "$name" "$TEST_SRCDIR/tests/$file" || missing+=$'\n'$file:$name
+    done < <(citations)
+    assert_equal "$missing" ''
+    (($(citations | wc -l) > 100))
+}
+
+every_requirement_cites_a_test() {
+    assert_equal "$(grep '^|' "$page" | grep -vE '\| Test \|$|^\|[-| ]+$|\.(c|sh):[^|]+\|$')" ''
+}
+
+every_profile_rule_is_listed() {
+    assert_equal "$(citations | sed -n 's|^trust/profile_rules_test.c:\([^_]*\)$|\1|p')" \
+        "$(grep -oP '^ +\{"\K[^"]+' "$TEST_SRCDIR/mapper/trust/profile_rules.c" | sort)"
+}
+
+test_cases every_cited_test_exists every_requirement_cites_a_test every_profile_rule_is_listed
+done_testing
