@@ -4,7 +4,7 @@ source "$TEST_SRCDIR/tests/harness/lib.sh"
 
 page=$TEST_SRCDIR/docs/conformance.md
 
-citations() { grep -oP '`\K[\w/-]+\.(c|sh):[^`]+(?=`)' "$page" | sort -u; }
+citations() { grep -oP '\x60\K[\w/-]+\.(c|sh):[^\x60]+' "$page" | sort -u; }
 
 every_cited_test_exists() {
     local file name missing=''

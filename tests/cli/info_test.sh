@@ -5,7 +5,7 @@ source "$TEST_SRCDIR/tests/harness/lib.sh"
 user='/DC=org/DC=example/CN=Test User 1'
 saci=http://id.elegnamnden.se/auth-cont/1.0/saci
 
-set_up() { make_site; }
+set_up() { make_site conf.profile=enforce; }
 
 # context_field XML: the factory's field for a user's certificate with this SAML context.
 context_field() {

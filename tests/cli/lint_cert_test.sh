@@ -2,7 +2,7 @@
 # voms-map lint-cert, on made certificates and on the IGTF's CAs.
 source "$TEST_SRCDIR/tests/harness/lib.sh"
 
-set_up() { make_site; }
+set_up() { make_site conf.profile=enforce; }
 
 # lint FIELD...
 lint() {
