@@ -168,7 +168,7 @@ the_context_is_shown() {
 the_context_is_audited_as_text() {
     make_proxy p.pem "$(login_at 'urn:idp&quot; uid=0&#10;')"
     run voms-map map p.pem
-    assert_audit decision=permit 'idp="urn:idp\" uid=0\x0A"' 'authn_class="urn:loa3"'
+    assert_audit decision=permit 'identity_provider="urn:idp\" uid=0\x0A"' 'class_ref="urn:loa3"'
 }
 
 test_cases json_has_every_part text_starts_with_a_summary needs_no_site_and_no_trust \
