@@ -39,14 +39,19 @@ END
 
 # make_bench_site ACCOUNTS DN_RULES CRL_ENTRIES
 make_bench_site() {
+    local folder
     rm -rf "$site"
-    factory site "$site" crl.bulk="$3" pool.bench="$1" fqan=/atlas fqan=/atlas/higgs \
+    factory site "$site" crl.bulk="$3" pool.bench="$1" \
         'conf.map={"dn-fixed:@SITE@/grid-mapfile", "fqan:@SITE@/voms-mapfile"}' \
         'write.voms-mapfile="/atlas/Role=production/*" .atlasprd\n"/atlas/*" .bench\n' \
         'write.groupmapfile="/atlas/*" atlas\n' conf.group_mapfile='"@SITE@/groupmapfile"' \
         'write.ban-mapfile="/DC=org/DC=example/CN=Banned User"\n' \
         'write.ban-voms-mapfile="/cms/Role=pilot/*"\n'
-    cp -Ln /usr/share/igtf-policy/*/* "$site/certificates" 2>/dev/null || [[ -d /usr/share/igtf-policy ]]
+    SITE=$site real_proxy "$site/proxy.pem" /atlas/Role=NULL/Capability=NULL \
+        -fqan /atlas/higgs/Role=NULL/Capability=NULL
+    for folder in /usr/share/igtf-policy/*/; do
+        cp -L "$folder"* "$site/certificates"
+    done
     seq -f '"/DC=org/DC=example/OU=Users/CN=Other User %.0f" cmsprod' "$2" >"$site/grid-mapfile"
     sed -i '/^bench[0-9]/d' /etc/passwd /etc/shadow
     add_pool bench "$1" 100001 4100
@@ -62,17 +67,14 @@ measure() {
     local account us floor them us_kib floor_kib first them_first cold none them_cold
     make_bench_site "${@:2}"
     local least=("$TEST_BUILDDIR/tests/bench/floor" "$site"/{pki/ca,pki/user,proxy,pki/voms}.pem)
+    local lease=%2fdc%3dorg%2fdc%3dexample%2fcn%3dtest%20user%201:atlas
 
-    { read -r us us_kib && read -r floor floor_kib && read -r them _; } < <(
-        race "$ROUNDS" -- "${ours[@]}" -- "${least[@]}" "$account" -- "${lcmaps[@]}"
-    )
-    { read -r first _ && read -r them_first _; } < <(
-        race -b "rm -f $site/gridmapdir/%2fdc%3dorg%2fdc%3dexample%2fcn%3dtest%20user%201:atlas" \
-            "$ROUNDS" -- "${ours[@]}" -- "${lcmaps[@]}" 2> >(grep -v '90% full' >&2)
-    )
-    { read -r cold _ && read -r none _ && read -r them_cold _; } < <(
-        race -b "rm -rf $site/cache" "$ROUNDS" -- "${ours[@]}" -- "${uncached[@]}" -- "${lcmaps[@]}"
-    )
+    time_each us us_kib floor floor_kib them -- \
+        "$ROUNDS" -- "${ours[@]}" -- "${least[@]}" "$account" -- "${lcmaps[@]}"
+    time_each first _ them_first -- \
+        -b "rm $site/gridmapdir/$lease" "$ROUNDS" -- "${ours[@]}" -- "${lcmaps[@]}"
+    time_each cold _ none _ them_cold -- \
+        -b "rm -rf $site/cache" "$ROUNDS" -- "${ours[@]}" -- "${uncached[@]}" -- "${lcmaps[@]}"
     row "$1" "$(ratio "$us" 1000) ms" "$(ratio "$us" "$floor")" "$(ratio "$them" "$us")" \
         "$(ratio "$us_kib" "$floor_kib")" "$(ratio "$them_first" "$first")" \
         "$(ratio "$them_cold" "$cold")" "$(ratio "$them_cold" "$none")"
