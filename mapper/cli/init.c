@@ -1,0 +1,153 @@
+/* voms-map init: gives the store of leases its accounts. */
+#include <errno.h>
+#include <stdio.h>
+#include <sys/stat.h>
+
+#include "mapper/base/sitefile.h"
+#include "mapper/cli/admin.h"
+#include "mapper/lease/mount.h"
+#include "mapper/lease/traces.h"
+#include "mapper/nss/pools.h"
+
+struct init {
+    struct task *task;
+    struct strings accounts;
+    struct strings first_accounts; /* of each pool */
+    bool faults;
+};
+
+static void print_fault(void *context, const struct pools_fault *fault)
+{
+    struct init *init = context;
+    const char *line = fault->line > 0 ? task_printf(init->task, ":%zu", fault->line) : "";
+
+    if (fault->served) {
+        task_warn(init->task, "%s%s: %s", POOLS_PATH, line, fault->cause);
+        return;
+    }
+    init->faults = true;
+    (void)admin_complain(
+        task_printf(init->task, "%s%s is skipped: %s", POOLS_PATH, line, fault->cause));
+}
+
+/* False if the file as a whole cannot be used, which has then been said. */
+static bool add_defined(struct init *init)
+{
+    struct task *task = init->task;
+    struct pools pools;
+    const int error = pools_read(POOLS_PATH, &pools, &(struct pools_listener){print_fault, init});
+
+    for (size_t i = 0; i < pools.count; i++) {
+        for (uint32_t number = 1; number <= pools.items[i].size; number++) {
+            char *name = task_alloc(task, POOL_NAME_SIZE);
+
+            if (name == NULL)
+                break;
+            pool_account(&pools.items[i], number, name);
+            strings_add(task, &init->accounts, name);
+            if (number == 1)
+                strings_add(task, &init->first_accounts, name);
+        }
+    }
+    pools_free(&pools);
+    return error == 0 || error == ENOENT;
+}
+
+/* Pools from other NSS sources are known by their gridmapdir files alone. */
+static bool add_files(struct init *init, const char *path, size_t *held)
+{
+    struct task *task = init->task;
+    struct leases files = {0};
+    bool missing = false;
+
+    if (!sitedir_check(task, path, &missing))
+        return false;
+    if (missing)
+        return true;
+
+    struct store *gridmapdir = gridmapdir_open(task, path);
+    if (gridmapdir == NULL || !admin_list(gridmapdir, &files))
+        return false;
+    for (size_t i = 0; i < files.count; i++) {
+        if (files.items[i].account != NULL)
+            strings_add(task, &init->accounts, files.items[i].account);
+        *held += files.items[i].name != NULL;
+    }
+    return true;
+}
+
+/* Never its parents: where they are missing too, the path is more likely wrong or unmounted. */
+static bool make_gridmapdir(struct task *task, const char *path)
+{
+    if (!require_mounted(task, path))
+        return false;
+    /* voms-keys must be able to read the folder and its files, whatever the admin's umask. */
+    (void)umask(S_IWGRP | S_IWOTH);
+    if (mkdir(path, 0755) == 0 || errno == EEXIST)
+        return true;
+    return deny(task, REASON_SITE_ERROR, "cannot make %s: %s; is the folder above it there?", path,
+                task_strerror(task, errno));
+}
+
+/*
+ * A pool's first account is the first to be leased, so it tells whether NSS serves the pool, and
+ * whether a store that looks new has lost its leases.
+ */
+static void warn_about(struct task *task, const char *account, const struct store *new_store)
+{
+    const struct passwd *user = NULL;
+
+    if (user_by_name(task, account, &user) && user == NULL)
+        task_warn(task, "this host has no user %s; add voms to passwd and group in nsswitch.conf",
+                  account);
+    else if (user != NULL && new_store != NULL && !require_empty_home(task, user))
+        task_warn(task,
+                  "%s was empty, yet %s is not; if its account was leased before, restore or "
+                  "mount the leases now, or a stranger will get it",
+                  new_store->label, user->pw_dir);
+    task_forgive(task);
+}
+
+static int run(const struct invocation *call)
+{
+    struct task *task = call->task;
+    const struct config *config = config_load(task, call->options[OPTION_CONFIG]);
+    struct admin admin = {.task = task};
+    struct init init = {.task = task};
+    struct leases all = {0};
+    size_t held_in_files = 0;
+    size_t held = 0;
+    size_t added = 0;
+
+    if (config == NULL)
+        return cli_fail(task);
+    if (!add_defined(&init))
+        return EXIT_DENIED;
+
+    const struct lease_policy *policy = &config->lease;
+    if (!(policy->store != NULL ? add_files(&init, policy->gridmapdir, &held_in_files)
+                                : make_gridmapdir(task, policy->gridmapdir)) ||
+        task->starved || (admin.store = store_open(task, policy, false)) == NULL ||
+        !admin.store->methods->init(admin.store, &init.accounts, &added) ||
+        !admin_list(admin.store, &all))
+        return cli_fail(task);
+    printf("added %zu %s to %s\n", added, added == 1 ? "account" : "accounts", admin.store->label);
+
+    for (size_t i = 0; i < all.count; i++)
+        held += all.items[i].name != NULL;
+    if (all.count == 0)
+        task_warn(task, "there are no pool accounts; define a pool in %s", POOLS_PATH);
+    if (held == 0 && held_in_files > 0)
+        task_warn(task, "%s has leases; run voms-map migrate --from gridmapdir before any login",
+                  policy->gridmapdir);
+    for (size_t i = 0; i < init.first_accounts.count; i++)
+        warn_about(task, init.first_accounts.items[i], added == all.count ? admin.store : NULL);
+    return admin_finish(&admin, init.faults ? EXIT_DENIED : EXIT_CLEAN);
+}
+
+const struct verb verb_init = {
+    .name = "init",
+    .usage = "[--config FILE]",
+    .summary = "make the store of leases and its accounts",
+    .run = run,
+};
