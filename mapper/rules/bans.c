@@ -1,6 +1,7 @@
 /* Bans. Where a map rule matches as little as it must, a ban matches all that it could mean. */
 #include <string.h>
 
+#include "mapper/base/text.h"
 #include "mapper/rules/candidates.h"
 #include "mapper/rules/match.h"
 #include "mapper/rules/rules.h"
@@ -42,20 +43,35 @@ static bool describe(struct task *task, const struct identity *identity, struct 
     return !task->starved;
 }
 
+/* The pattern with each `[` as itself, since real names hold brackets. */
+static const char *plain_brackets(struct task *task, const char *pattern)
+{
+    struct text plain = {.task = task};
+
+    for (; *pattern != '\0'; pattern++) {
+        text_add_char(&plain, *pattern);
+        text_add(&plain, *pattern == '[' ? "[]" : "");
+    }
+    return text_string(&plain);
+}
+
+static bool bans_dn(struct task *task, const char *pattern, const struct suspect *suspect)
+{
+    const char *key = dn_key(task, pattern);
+    const char *blur = blurred(task, key);
+
+    return match_any(key, &suspect->dn->keys) || match_any(blur, &suspect->blurred) ||
+           (strchr(blur, '[') != NULL && match_any(plain_brackets(task, blur), &suspect->blurred));
+}
+
 /* A line that is plainly a DN or plainly an FQAN counts even in the other kind's file. */
 static const char *banned_name(struct task *task, const struct source *source, const char *pattern,
                                const struct suspect *suspect)
 {
     const enum shape shape = pattern_shape(pattern);
 
-    if (shape == SHAPE_DN || (shape == SHAPE_EITHER && source->kind == SOURCE_DN)) {
-        const char *key = dn_key(task, pattern);
-
-        return match_any(key, &suspect->dn->keys) ||
-                       match_any(blurred(task, key), &suspect->blurred)
-                   ? suspect->dn->text
-                   : NULL;
-    }
+    if (shape == SHAPE_DN || (shape == SHAPE_EITHER && source->kind == SOURCE_DN))
+        return bans_dn(task, pattern, suspect) ? suspect->dn->text : NULL;
     for (size_t i = 0; i < suspect->fqans.count; i++)
         if (match_any(pattern, &suspect->fqans.items[i].spellings))
             return suspect->fqans.items[i].text;

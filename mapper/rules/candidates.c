@@ -59,6 +59,9 @@ static bool key_of_rule(struct search *search, const struct rule *rule, uint64_t
     if (wildcard_present(pattern) && (source->ban || source->kind == SOURCE_FQAN ||
                                       *rule->targets == '.' || strstr(rule->targets, ",.") != NULL))
         return true;
+    /* A line with two readings would need two keys, and is too rare to be worth them. */
+    if (rule->verbatim != NULL && !source->ban)
+        return true;
     *key = shape == SHAPE_FQAN ? index_key(pattern, strlen(pattern)) : key_of_dn(search, pattern);
     return true;
 }

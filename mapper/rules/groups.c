@@ -160,11 +160,15 @@ bool account_resolve(struct task *task, const char *name, const struct match *ma
     join(task, &account->groups, primary);
     for (size_t i = 0; i < groups->secondaries.count; i++)
         join(task, &account->groups, groups->secondaries.items[i]);
-    /* As under LCMAPS, only a VO's pool goes without the groups that the account has anyway. */
+
+    const size_t from_rules = account->groups.count;
     if ((match->pool == NULL || match->fqan == NULL) && !join_own_groups(task, user, account))
         return false;
-
     account->unfit = is_privileged(user, account);
+    /* As under LCMAPS, a VO's pool or a VO's primary group goes without the account's own groups.
+     */
+    if (groups->primary.name != NULL)
+        account->groups.count = from_rules;
     if (account->unfit)
         return deny(task, REASON_ACCOUNT_REFUSED,
                     "%s:%zu: the account %s has uid 0 or gid 0; name another", match->path,

@@ -5,24 +5,46 @@
 #include "mapper/base/text.h"
 #include "mapper/credential/dn.h"
 
+#define MISSING_QUOTE "a quote is missing; put the whole pattern in double quotes"
+
 enum shape pattern_shape(const char *pattern)
 {
     const char *first = pattern + (*pattern == '/');
     const char mark = first[strcspn(first, "*?[=/")];
 
     if (mark != '\0' && strchr("*?[", mark) != NULL)
-        return SHAPE_EITHER;
+        return strstr(pattern, "/CN=") != NULL     ? SHAPE_DN
+               : strstr(pattern, "/Role=") != NULL ? SHAPE_FQAN
+                                                   : SHAPE_EITHER;
     return mark == '=' || *pattern != '/' ? SHAPE_DN : SHAPE_FQAN;
 }
 
 /*
- * Globus drops a backslash and LCMAPS keeps it. Dropping it only before punctuation that is no
- * wildcard gives each file the meaning that its author saw work. dn_key() undoes \xHH.
+ * Globus drops a backslash and LCMAPS keeps it. We drop it before punctuation that is no wildcard,
+ * and keep LCMAPS's reading as the rule's `verbatim`. dn_key() undoes \xHH.
  */
 static bool is_escape(const char *text)
 {
     return text[0] == '\\' && text[1] != '\0' && !ascii_alnum(text[1]) &&
            (unsigned char)text[1] < 0x80 && strchr("*?[", text[1]) == NULL;
+}
+
+/* The pattern as it stands in the line, if take_pattern() would make another name of it. */
+static const char *keep_verbatim(struct task *task, const char *line)
+{
+    const bool quoted = *line == '"';
+    const char *stops = quoted ? "\"\\" : " \t\\";
+    const char *start = line + quoted;
+    const char *end = start + strcspn(start, stops);
+    bool differs = false;
+
+    while (*end == '\\') {
+        /* OpenSSL 3's own escapes are common, and mean the same with or without the backslash. */
+        differs |= is_escape(end) && end[1] != '/' && end[1] != '+';
+        end += 1 + is_escape(end);
+        end += strcspn(end, stops);
+    }
+    return differs ? task_strndup(task, start, (size_t)(end - start)) : NULL;
 }
 
 /* Unquotes in place. Gives NULL if the closing quote is missing. */
@@ -99,6 +121,21 @@ static bool could_match_fqan(const char *pattern)
     return has_right_labels(pattern) && !ends_with(pattern, "/") && strstr(pattern, "//") == NULL;
 }
 
+static bool check_ban(struct sitefile *file, const struct source *source, const char *pattern)
+{
+    const enum shape shape = pattern_shape(pattern);
+
+    if (shape == SHAPE_FQAN || (shape == SHAPE_EITHER && source->kind == SOURCE_FQAN))
+        return could_match_fqan(pattern) ||
+               sitefile_reject(file, "no FQAN can match this; write it as /vo/group/Role=role, "
+                                     "with no space and no slash at the end");
+    if (strchr(pattern, '/') == NULL && strchr(pattern, ',') != NULL &&
+        strchr(pattern, '=') != NULL)
+        return sitefile_reject(file, "%s", dn_form_fault(pattern));
+    return !ends_with(pattern, "/") ||
+           sitefile_reject(file, "a slash ends this DN; remove it, or add * to ban all below it");
+}
+
 /*
  * A pattern that can match no one is an error if it looks like a slip, and always in a ban file.
  * Real mapfiles also hold other services' names, such as Kerberos principals, and those pass.
@@ -113,10 +150,21 @@ static bool check_pattern(struct sitefile *file, const struct source *source, co
     if (fault != NULL && (source->ban || !ascii_alnum(*pattern) ||
                           (sign != NULL && (slash == NULL || sign < slash))))
         return sitefile_reject(file, "%s", fault);
-    if (source->ban && pattern_shape(pattern) == SHAPE_FQAN && !could_match_fqan(pattern))
-        return sitefile_reject(file,
-                               "no FQAN can match this; write it as /vo/group/Role=role, with "
-                               "no space and no slash at the end");
+    return !source->ban || check_ban(file, source, pattern);
+}
+
+/* What follows a ban is a remark, unless it could be more of the name or a second one. */
+static bool check_remark(struct sitefile *file, const char *pattern, bool quoted, const char *rest)
+{
+    const bool more = *rest != '\0' && (*rest != '#' || ascii_digit(rest[1]));
+
+    if (!quoted && (strchr(pattern, '"') != NULL || (more && pattern_shape(pattern) != SHAPE_FQAN)))
+        return sitefile_reject(file, MISSING_QUOTE);
+    for (const char *next = rest; *next != '\0' && *next != '#'; next++)
+        if (*next == '"' || *next == '=' ||
+            (*next == '/' && (next == rest || !ascii_alnum(next[-1]))))
+            return sitefile_reject(file, "more follows the pattern; put one ban on a line, write "
+                                         "\\\" for a quote in a name, and start a remark with #");
     return true;
 }
 
@@ -143,6 +191,8 @@ static bool parse_line(struct sitefile *file, const struct source *source, char 
     bool spaced = false;
 
     *rule = (struct rule){.line = file->line};
+    if (strchr(line, '\\') != NULL)
+        rule->verbatim = keep_verbatim(file->task, line);
     if (!take_patterns(file, &line, rule))
         return false;
     if (rule->pattern_count == 1 && !check_pattern(file, source, rule->patterns[0]))
@@ -150,13 +200,15 @@ static bool parse_line(struct sitefile *file, const struct source *source, char 
     if (rule->pattern_count > 1 && (source->ban || rule->pattern_count < SAML_PATTERNS))
         return sitefile_reject(file, "%zu quoted patterns; a line has one, or three for saml",
                                rule->pattern_count);
+    rule->targets = "";
+    if (source->ban)
+        return check_remark(file, rule->patterns[0], quoted, line);
     if (!take_targets(file, line, &spaced))
         return false;
     rule->targets = line;
-    if (!quoted &&
-        (spaced || strchr(rule->patterns[0], '"') != NULL ||
-         (source->ban && *line != '\0' && pattern_shape(rule->patterns[0]) != SHAPE_FQAN)))
-        return sitefile_reject(file, "a quote is missing; put the whole pattern in double quotes");
+    if (!quoted && (strchr(rule->patterns[0], '"') != NULL ||
+                    (spaced && pattern_shape(rule->patterns[0]) != SHAPE_FQAN)))
+        return sitefile_reject(file, MISSING_QUOTE);
     return true;
 }
 

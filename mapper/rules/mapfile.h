@@ -34,12 +34,14 @@ enum {
     SAML_PATTERNS = 3 /* identity provider, attribute name, value */
 };
 
-/* It points into the file's current line, unless rule_keep() copied it. */
+/* It points into the file's current line, unless rule_keep() copied it. The task owns `verbatim`.
+ */
 struct rule {
     size_t line;
     const char *patterns[SAML_PATTERNS]; /* unquoted */
     size_t pattern_count;                /* 1, or SAML_PATTERNS */
-    const char *targets;                 /* "jdoe,.atlas": no spaces; "" only in a ban file */
+    const char *verbatim; /* patterns[0] with all its backslashes; NULL if it lost none */
+    const char *targets;  /* "jdoe,.atlas": no spaces; "" in a ban file, and only there */
 };
 
 /* Reads the next rule. False at the end, or if the file `failed`. */
@@ -51,7 +53,8 @@ struct rule rule_keep(struct task *task, const struct rule *rule);
  */
 struct strings rule_targets(struct task *task, const struct rule *rule, enum source_lines lines);
 
-/* What a pattern is for, judged by its first component. One that starts wild may be for either. */
+/* What a pattern is for, judged by its first component. One that starts wild may be for either,
+ * unless it spells a role or a common name. */
 enum shape {
     SHAPE_DN,
     SHAPE_FQAN,

@@ -43,11 +43,14 @@ static struct strings targets_for(struct task *task, const struct source *source
         matches = identity->saml != NULL && saml_matches(rule, identity->saml);
     } else {
         const char *key = dn_key(task, rule->patterns[0]);
+        const char *verbatim = rule->verbatim != NULL ? dn_key(task, rule->verbatim) : NULL;
+        const struct strings *keys = &identity->dn.keys;
 
-        matches = strings_contain(&identity->dn.keys, key);
+        matches =
+            strings_contain(keys, key) || (verbatim != NULL && strings_contain(keys, verbatim));
         /* Wildcards in a DN lead to pools alone. */
         if (!matches && lines != LINES_FIXED) {
-            matches = match_any(key, &identity->dn.keys);
+            matches = match_any(key, keys) || (verbatim != NULL && match_any(verbatim, keys));
             lines = LINES_POOL;
         }
     }
