@@ -6,6 +6,7 @@ libmapper_la_SOURCES += \
 	mapper/trust/auth_policy.c \
 	mapper/trust/profile.c \
 	mapper/trust/profile_extensions.c \
+	mapper/trust/profile_forgery.c \
 	mapper/trust/profile_names.c \
 	mapper/trust/profile_rules.c \
 	mapper/trust/profile_rules.h

@@ -14,7 +14,7 @@ static const struct {
     [LEVEL_FORGES] = {"MUST  ", COLOUR_BAD, "is denied whatever profile is set to"},
     [LEVEL_BLURS] = {"MUST  ", COLOUR_BAD, "is denied under profile = enforce or strict"},
     [LEVEL_MUST] = {"MUST  ", COLOUR_BAD,
-                    "is denied under profile = strict, and logged under enforce"},
+                    "is denied under profile = strict (logged under enforce)"},
     [LEVEL_SHOULD] = {"SHOULD", COLOUR_WARN, "passes whatever profile is set to"},
 };
 

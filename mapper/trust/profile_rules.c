@@ -15,6 +15,8 @@ const struct profile_rule profile_rules[] = {
      "a value in a name holds +NAME=, which reads as another attribute"},
     {"backslash-escape", "2.3", "3.2.2", LEVEL_FORGES, VALUE(value_has_escape),
      "a value in a name holds a backslash that reads as an escape"},
+    {"disguised-value", "2.3", "3.2.1", LEVEL_FORGES, VALUE(value_is_disguised),
+     "a BMPString in a name prints as other text, in plain ASCII"},
 
     {"not-version-3", "2.1", "3.1", LEVEL_BLURS, CERT(cert_is_not_v3),
      "it is not an X.509 version 3 certificate"},

@@ -62,12 +62,15 @@ struct profile_rule {
 extern const struct profile_rule profile_rules[];
 extern const size_t profile_rule_count;
 
-/* profile_names.c */
-bool name_values_read(struct task *task, const X509_NAME *name, struct name_values *values);
+/* profile_forgery.c */
 bool value_has_control(const struct name_value *value);
 bool value_has_slash_attribute(const struct name_value *value);
 bool value_has_plus_attribute(const struct name_value *value);
 bool value_has_escape(const struct name_value *value);
+bool value_is_disguised(const struct name_value *value);
+
+/* profile_names.c */
+bool name_values_read(struct task *task, const X509_NAME *name, struct name_values *values);
 bool value_has_double_quote(const struct name_value *value);
 bool value_has_single_quote(const struct name_value *value);
 bool value_is_not_ascii(const struct name_value *value);

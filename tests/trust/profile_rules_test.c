@@ -55,7 +55,7 @@ static const struct row rows[] = {
     FORGES("slash-attribute", USER, NAME("/CN:bmp=a\\/CN=b"), NAME("/CN:bmp=a\\/CN b")),
     FORGES("slash-attribute", USER, NAME("/CN:universal=\\/O=b"), NAME("/CN:universal=\\/O b")),
     /* As a BMPString, these two characters are the bytes of "/CN=". */
-    FORGES("slash-attribute", USER, NAME("/CN:bmp=\u2f43\u4e3d"), NAME("/CN:bmp=\u2f43\u4e3e")),
+    FORGES("slash-attribute", USER, NAME("/CN:bmp=a\u2f43\u4e3d"), NAME("/CN:bmp=a\u2f43\u4e3e")),
     FORGES("slash-attribute", USER, "issuer=/O=a\\/CN=b", "issuer=/O=a/CN=b"),
     FORGES("plus-attribute", ALL, NAME("/CN=a\\+OU=b"), NAME("/CN=a\\+Qz=")),
     FORGES("plus-attribute", USER, NAME("/CN=a\\+uid=b"), NAME("/CN=a\\+uid")),
@@ -68,6 +68,8 @@ static const struct row rows[] = {
     FORGES("backslash-escape", USER, NAME("/CN:bmp=\\\\x41"), NAME("/CN:bmp=\\\\y41")),
     /* The last byte of U+015C is a backslash. */
     FORGES("backslash-escape", USER, NAME("/CN:bmp=a\u015c"), NAME("/CN:bmp=\u015ca")),
+    /* And these two are the bytes of "root". */
+    FORGES("disguised-value", ALL, NAME("/CN:bmp=\u726f\u6f74"), NAME("/CN:bmp=\u726f\u6fb4")),
 
     BLURS("not-version-3", ALL, "version=1", "version=3"),
     BLURS("not-version-3", USER, "version=2", "version=3"),
