@@ -62,11 +62,6 @@ static bool ask_ca(struct question *question, const struct format *format, const
         const char *path =
             ca_file(task, question->ca_dir, X509_get_subject_name(ca), hash, format->suffix);
 
-        if (path == NULL && hash == CA_HASH_OLD && !task->starved)
-            continue;
-        if (path == NULL)
-            return deny(task, REASON_SITE_ERROR, "cannot work out the hash of %s",
-                        dn_subject(task, ca));
         struct sitefile *file = sitefile_open(task, path, MAY_BE_MISSING);
         if (file == NULL)
             return false;
