@@ -1,0 +1,195 @@
+/* ca_dir: the CAs, their CRLs, and their namespaces. */
+#include <string.h>
+
+#include "mapper/cli/lint/lint.h"
+#include "mapper/credential/ossl.h"
+#include "mapper/trust/crl.h"
+#include "mapper/trust/crl_file.h"
+#include "mapper/trust/namespace_rules.h"
+#include "mapper/trust/namespaces.h"
+#include "mapper/trust/path.h"
+
+enum {
+    HOUR = 3600,
+    DAY = 24 * HOUR,
+    HASH_LENGTH = 8
+};
+
+/* How long before its end something counts as expiring soon. */
+struct notice {
+    time_t always;
+    time_t usual; /* unless it was short-lived from the start */
+};
+
+/* IGTF ships monthly. Its CAs renew a CRL three days early, and fetch-crl runs every six hours. */
+static const struct notice ca_notice = {14 * DAY, 30 * DAY};
+static const struct notice crl_notice = {18 * HOUR, 3 * DAY};
+
+static bool ends_soon(struct period period, struct notice notice, time_t now)
+{
+    const time_t left = period.end - now;
+
+    return left < notice.always || (left < notice.usual && left < now - period.start);
+}
+
+static void check_crl(struct lint *lint, struct trust *trust, X509 *ca)
+{
+    struct task *task = trust->task;
+    const struct chain signers = {.certs = {ca}, .count = 1};
+    struct strings paths = {0};
+    time_t end = 0;
+
+    if (!crl_check_ca(trust, ca, &end) || end == 0 || end - lint->now >= crl_notice.usual ||
+        !ca_numbered_files(task, trust->policy->ca_dir, X509_get_subject_name(ca), "r", &paths))
+        return;
+    for (size_t i = 0; i < paths.count; i++) {
+        struct crl_file crl = {0};
+
+        if (crl_file_open(trust, paths.items[i], &signers, &crl) && crl.signer == ca &&
+            crl.period.end == end && ends_soon(crl.period, crl_notice, lint->now))
+            task_warn(task, "%s: the CRL of \"%s\" expires in %s; run fetch-crl", paths.items[i],
+                      dn_subject(task, ca), clock_span(task, end - lint->now));
+        /* All that can fail here is the CRL of the CA's other key, which has its own turn. */
+        task_forgive(task);
+    }
+}
+
+static void check_parentage(struct lint *lint, struct trust *trust, const char *file, X509 *ca)
+{
+    struct task *task = trust->task;
+    const struct chain chain = {.certs = {ca}, .count = 1};
+    struct path path;
+
+    if (cert_is_self_issued(ca))
+        return;
+    if (!path_build(trust, &chain, &path))
+        lint_report(lint, LINT_ERROR, "%s leads to no root: %s", file, task->detail);
+    else if (!namespaces_check_one(task, trust->policy->ca_dir, &path, 0))
+        lint_report(lint, LINT_ERROR, "%s: %s; permit the sub-CA there, or remove it", file,
+                    task->detail);
+    else if (!crl_check(trust, &path) && task->reason == REASON_REVOKED)
+        lint_report(lint, LINT_ERROR, "%s: the CA \"%s\" is revoked; remove it", file,
+                    dn_subject(task, ca));
+    task_forgive(task);
+}
+
+static bool is_findable(struct trust *trust, const X509 *ca)
+{
+    const struct ca_set *set = ca_find(trust, X509_get_subject_name(ca));
+
+    for (size_t i = 0; set != NULL && i < set->cas.count; i++)
+        if (X509_cmp(set->cas.certs[i], ca) == 0)
+            return true;
+    return false;
+}
+
+static void check_ca(struct lint *lint, struct trust *trust, const char *file, X509 *ca)
+{
+    struct task *task = trust->task;
+    const char *name = dn_subject(task, ca);
+    struct period period = {0};
+    const char *fault = cert_period(ca, &period) ? period_fault(task, period, lint->now)
+                                                 : "has dates that cannot be read";
+
+    /* IGTF installs each under two hashes. */
+    if (!lint_first(lint, "CA %s %s %lld", name, serial_text(task, X509_get0_serialNumber(ca)),
+                    (long long)period.end))
+        return;
+    if (!is_findable(trust, ca)) {
+        if (task->reason == REASON_NONE)
+            lint_report(
+                lint, LINT_ERROR,
+                "%s: no login finds the CA \"%s\" under this name; rename it to %s, with "
+                "the lowest free number",
+                file, name,
+                ca_file(task, trust->policy->ca_dir, X509_get_subject_name(ca), CA_HASH_NEW, "N"));
+        return;
+    }
+    if (fault != NULL) {
+        lint_report(lint, LINT_ERROR, "%s: the CA \"%s\" %s; update it or remove it", file, name,
+                    fault);
+        return;
+    }
+    if (ends_soon(period, ca_notice, lint->now))
+        lint_report(lint, LINT_WARNING, "%s: the CA \"%s\" expires in %s; install its successor",
+                    file, name, clock_span(task, period.end - lint->now));
+    check_parentage(lint, trust, file, ca);
+    check_crl(lint, trust, ca);
+}
+
+static void check_ca_file(struct lint *lint, struct task *task, const char *path)
+{
+    struct trust trust = {.task = task, .policy = &lint->config->trust, .now = lint->now};
+    struct chain cas = {0};
+
+    if (!ca_read_file(task, path, &cas))
+        return;
+    for (size_t i = 0; i < cas.count; i++) {
+        check_ca(lint, &trust, path, cas.certs[i]);
+        lint_drain(lint, task);
+    }
+}
+
+static void check_namespace_file(struct lint *lint, struct task *task, const char *path)
+{
+    struct sitefile *file = sitefile_open(task, path, MUST_EXIST);
+    struct namespace_rules rules = {0};
+    struct chain cas = {0};
+    struct dn ca;
+
+    if (file == NULL ||
+        !lint_first(lint, "inode %ju %ju", (uintmax_t)file->status.st_dev,
+                    (uintmax_t)file->status.st_ino) ||
+        !(ends_with(path, ".namespaces") ? namespaces_parse : signing_policy_parse)(file, &rules))
+        return;
+
+    const char *ca_path = task_printf(task, "%.*s.0", (int)(strrchr(path, '.') - path), path);
+    if (ca_read_file(task, ca_path, &cas) &&
+        dn_from_name(task, X509_get_subject_name(cas.certs[0]), &ca) &&
+        !namespace_judge(task, &rules, &ca, true, &ca).covered)
+        lint_report(lint, LINT_ERROR,
+                    "%s has no rule for its CA \"%s\", which can thus issue nothing; add one, or "
+                    "correct the issuer's name",
+                    path, ca.text);
+    task_forgive(task);
+}
+
+static bool is_number(const char *text)
+{
+    return *text != '\0' && text[strspn(text, "0123456789")] == '\0';
+}
+
+void lint_cas(struct lint *lint)
+{
+    const char *ca_dir = lint->config->trust.ca_dir;
+    struct strings names = {0};
+    bool has_ca = false;
+
+    if (!sitedir_list(lint->task, ca_dir, &names))
+        return;
+    for (size_t i = 0; i < names.count; i++) {
+        const char *name = names.items[i];
+
+        if (strspn(name, "0123456789abcdef") != HASH_LENGTH || name[HASH_LENGTH] != '.')
+            continue;
+        const char *suffix = name + HASH_LENGTH + 1;
+        const bool is_policy =
+            strcmp(suffix, "namespaces") == 0 || strcmp(suffix, "signing_policy") == 0;
+        if (!is_policy && !is_number(suffix + (*suffix == 'r')))
+            continue;
+
+        struct task scratch = {0};
+        const char *path = task_printf(&scratch, "%s/%s", ca_dir, name);
+        lint_site_file(lint, path);
+        has_ca |= is_number(suffix);
+        if (is_number(suffix))
+            check_ca_file(lint, &scratch, path);
+        else if (is_policy)
+            check_namespace_file(lint, &scratch, path);
+        lint_finish(lint, &scratch);
+    }
+    if (!has_ca)
+        lint_report(lint, LINT_ERROR,
+                    "%s holds no CA named HASH.0; install the IGTF's, or run openssl rehash there",
+                    ca_dir);
+}

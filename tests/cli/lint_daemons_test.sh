@@ -1,0 +1,135 @@
+#!/bin/bash
+# voms-map lint on the set-up of sshd and gsisshd, starting from the snippets in etc/.
+source "$TEST_SRCDIR/tests/harness/lib.sh"
+source "$TEST_SRCDIR/tests/cli/lint.sh"
+
+ETC=$TEST_SRCDIR/etc
+STACK=/etc/pam.d/sshd
+SSHD=/etc/ssh/sshd_config
+SNIPPET=/etc/ssh/sshd_config.d/pam_voms.conf
+
+set_up() {
+    make_site
+    rm -rf /etc/pam.d/{*sshd,common-*,voms} /etc/ssh/sshd_config.d /etc/gsissh
+    mkdir -p /etc/ssh/sshd_config.d /etc/gsissh
+    sed -i -E '/^grid:/ s|[^:]*$|/usr/sbin/nologin|' /etc/passwd
+    echo 'session required pam_unix.so' >/etc/pam.d/common-session
+    { grep -v '^#' "$ETC/sshd/pam"; printf '%s\n' '@include common-session'; } >"$STACK"
+    printf '%s\n' 'Include sshd_config.d/*.conf' 'UsePAM no' >"$SSHD"
+    cp "$ETC/sshd/sshd_config" "$SNIPPET"
+    clean
+}
+
+# edited FILE SED_SCRIPT PART...
+edited() {
+    sed -i "$2" "$1"
+    finds_only "${@:3}"
+}
+
+# harmless FILE SED_SCRIPT
+harmless() {
+    sed -i "$2" "$1"
+    clean
+}
+
+test_case 'no session line' edited "$STACK" /^session/d "$STACK" 'session requisite pam_voms.so source=ssh'
+test_case 'no account line' edited "$STACK" 's/^account/#&/' "$STACK" 'account requisite pam_voms.so'
+test_case 'no auth line' edited "$STACK" /^auth/d "$STACK" 'auth optional pam_voms.so'
+test_case 'optional session line' edited "$STACK" 3s/requisite/optional/ "$STACK:3:" 'stops no one'
+test_case 'required auth line' edited "$STACK" s/optional/required/ "$STACK:1:" 'no password works'
+test_case 'wrong source' edited "$STACK" '3s/ source=ssh//' "$STACK:3:" 'give it source=ssh'
+test_case 'unknown option' edited "$STACK" '2s/$/ verbose/' "$STACK:2:" 'no option verbose'
+test_case 'after pam_env' edited "$STACK" '1isession required pam_env.so' "$STACK:4:" "pam_env.so ($STACK:1)"
+test_case 'after common-session' edited "$STACK" '1i@include common-session' "$STACK:4:" common-session:1
+test_case 'after a sufficient line' edited "$STACK" '1iaccount sufficient pam_unix.so' "$STACK:3:" 'end the stack'
+test_case 'in a common file' edited /etc/pam.d/common-session 1ipassword\ required\ pam_voms.so \
+    common-session:1: 'every service'
+test_case 'control in brackets' harmless "$STACK" 's/requisite/[success=ok ignore=ignore default=die]/'
+test_case 'module by path, continued' harmless "$STACK" 's|pam_voms.so|/lib/security/& \\\n debug|'
+test_case 'include of another type' harmless "$STACK" '1iaccount include common-session'
+test_case 'stack that includes itself' harmless "$STACK" "\$a@include sshd"
+
+test_case 'UsePAM no' edited "$SNIPPET" /^UsePAM/d "$SSHD:2:" 'set UsePAM yes'
+test_case 'no keys command' edited "$SNIPPET" '/^AuthorizedKeysCommand /d' "$SSHD" 'ssh-keys %u %k'
+test_case 'keys command without the key' edited "$SNIPPET" 's/ %k//' "$SNIPPET:" 'ssh-keys %u %k'
+test_case 'earlier keys command' edited "$SSHD" '1iAuthorizedKeysCommand /bin/true' "at $SSHD:1" chain
+test_case 'no keys user' edited "$SNIPPET" /^AuthorizedKeysCommandUser/d "$SNIPPET:" 'no user to run as'
+test_case 'unknown keys user' edited "$SNIPPET" s/voms-keys/keys2/ "$SNIPPET:" 'keys2 does not exist'
+test_case 'other spellings' harmless "$SNIPPET" 's/^UsePAM yes/\tusepam="yes" # why/'
+
+test_case 'front account with a shell' edited /etc/passwd '/^grid:/ s|/usr/sbin/nologin|/bin/sh|' \
+    'front account grid' 'usermod --shell'
+test_case 'no front account' edited "$CONF" '1ifront_account = "door"' 'door does not exist'
+test_case 'rule for the front account' edited "$SITE/grid-mapfile" '1i"/CN=a" grid' \
+    grid-mapfile:1: 'is the front account'
+test_case 'shared account outside the group' edited "$SITE/voms-mapfile" '1i"/lhcb" admin' \
+    voms-mapfile:1: 'usermod -aG voms-only admin'
+test_case 'personal account outside the group' harmless "$SITE/grid-mapfile" '1i"/CN=a" admin'
+test_case 'group from proxy_only' edited "$STACK" 's/source=ssh/& proxy_only=atlas/' 'usermod -aG atlas cmsprod'
+test_case 'primary group counts' harmless "$STACK" 's/source=ssh/& proxy_only=cms/'
+
+unreadable() {
+    chmod o-rwx "$1"
+    finds_only "$1: the keys user voms-keys cannot read it"
+    chgrp "$(id -g voms-keys)" "$1"
+    clean
+}
+
+for path in "$CONF" "$SITE"/{certificates,vomsdir/atlas,gridmapdir,ban-mapfile}; do
+    test_case "unreadable $path" unreadable "$path"
+done
+
+keys_command_needs_the_pam_lines() {
+    sed -i /pam_voms/d "$STACK"
+    finds "$STACK lacks a line" session
+}
+
+chained_keys_command() {
+    install "$ETC/sshd/chained-keys" /usr/local/sbin/
+    harmless "$SNIPPET" 's|/usr/bin/voms-map ssh-keys|/usr/local/sbin/chained-keys|'
+    edited /usr/local/sbin/chained-keys /ssh-keys/d 'takes no proxy as a key'
+}
+
+lines_in_an_included_file() {
+    mv "$STACK" /etc/pam.d/voms
+    printf '%s include voms\n' auth account session >"$STACK"
+    clean
+    edited "$STACK" /^account/d "$STACK lacks a line"
+}
+
+host_without_our_daemons() {
+    echo '"/lhcb" admin' >>"$SITE/voms-mapfile"
+    chmod 600 "$SITE/ban-mapfile"
+    finds 'keys user'
+    rm "$SNIPPET"
+    cp "$ETC/pam.d/voms-env" /etc/pam.d/voms
+    harmless "$STACK" /pam_voms/d
+}
+
+daemon_of_another_configuration() {
+    cp "$CONF" other.conf
+    rm "$SNIPPET"
+    harmless "$STACK" "s|source=ssh|& config=$PWD/other.conf|"
+    run voms-map lint --config other.conf
+    assert_stdout 'set UsePAM yes'
+}
+
+gsisshd() {
+    cp "$ETC/gsisshd/pam" /etc/pam.d/gsisshd
+    cp "$ETC/gsisshd/sshd_config" /etc/gsissh/
+    finds_only gsi-authz.conf pam_voms_gsi_map
+    cp "$ETC/gsi-authz.conf" "$SITE/"
+    clean
+    edited /etc/gsissh/sshd_config /^UsePAM/d /etc/gsissh/sshd_config 'set UsePAM yes'
+}
+
+ordinary_user_is_told_what_was_not_checked() {
+    run as_user admin voms-map lint
+    assert_status 0
+    assert_matches "$stdout" 'note: .* what voms-keys can read was not checked'
+}
+
+test_cases keys_command_needs_the_pam_lines chained_keys_command lines_in_an_included_file \
+    host_without_our_daemons daemon_of_another_configuration gsisshd \
+    ordinary_user_is_told_what_was_not_checked
+done_testing
