@@ -103,12 +103,12 @@ missing_mapfile() {
 
 pools_fill_up() {
     local number
-    for number in {01..17}; do lease "atlas0$number" "%2fcn%3d$number"; done
+    for number in {01..17}; do lease "atlas0$number" "%2fcn%3d$number:atlas"; done
     clean
-    lease atlas018 %2fcn%3d18
+    lease atlas018 %2fcn%3d18:atlas
     finds_only "$SITE/gridmapdir" 'pool atlas is nearly full, with 18 of 20'
-    lease atlas019 %2fcn%3d19
-    lease atlas020 %2fcn%3d20
+    lease atlas019 %2fcn%3d19:atlas
+    lease atlas020 %2fcn%3d20:atlas
     finds_only 'pool atlas is full'
 }
 
@@ -124,10 +124,10 @@ pool_accounts() {
 }
 
 lease_without_account() {
-    lease atlas003 %2fcn%3da
+    lease atlas003 %2fcn%3da:atlas
     clean
     rm "$SITE/gridmapdir/atlas003"
-    finds_only "$SITE/gridmapdir" '%2fcn%3da of "/cn=a" has lost its account'
+    finds_only "$SITE/gridmapdir" '%2fcn%3da:atlas of "/cn=a" has lost its account'
 }
 
 gridmapdir_is_needed_by_pools() {

@@ -77,12 +77,13 @@ key_rollover_is_clean() {
 }
 
 igtf_has_no_fault_but_age() {
+    local package
     make_site conf.crl=off
-    cp -sf /usr/share/igtf-policy/*/* "$SITE/certificates" 2>/dev/null || true
+    for package in /usr/share/igtf-policy/*; do cp -sf "$package"/* "$SITE/certificates"; done
     (($(find "$SITE/certificates" -name '*.namespaces' | wc -l) > 100))
     run voms-map lint --at 2026-01-01T00:00:00Z
     assert_status 1
-    assert_equal "$(grep -vE 'the CA ".*" (expire|will not be valid)|^[0-9]+ error' <<<"$stdout")" ''
+    assert_equal "$(sed -E '/the CA ".*" (expire|will not be valid)|^[0-9]+ error/d' <<<"$stdout")" ''
 }
 
 lsc_files() {
