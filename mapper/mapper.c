@@ -36,7 +36,9 @@ static bool load_config(struct run *run)
     config->cache.writable = run->request->mode == LEASE_TAKE;
     run->decision->config = config;
     run->decision->front = user != NULL && strcmp(user, config->front_account) == 0;
-    run->wanted = user == NULL || *user == '\0' || run->decision->front ? NULL : user;
+    if (run->decision->front)
+        user = run->request->about;
+    run->wanted = user != NULL && *user != '\0' ? user : NULL;
     run->trust =
         (struct trust){.task = run->task, .policy = &config->trust, .now = run->decision->now};
     return true;
@@ -234,7 +236,7 @@ void mapper_decide(const struct request *request, struct decision *decision)
 
     if (request->mode == LEASE_TAKE) {
         audit_warnings(&request->origin, run.task);
-        audit_decision(&request->origin, decision, request->user);
+        audit_decision(&request->origin, decision, run.wanted != NULL ? run.wanted : request->user);
     }
 }
 

@@ -24,6 +24,9 @@ struct request {
     size_t name_limit; /* the longest account name that the caller can take; 0 for any */
     time_t at;         /* 0 for now */
 
+    /* If `user` is the front account: NULL, or the account to judge a request for instead. */
+    const char *about;
+
     /* Only LEASE_TAKE changes anything: it leases, writes indexes and audits. */
     enum lease_mode mode;
     struct audit_origin origin;

@@ -4,6 +4,7 @@
 #include <string.h>
 #include <syslog.h>
 
+#include "pam_voms/front.h"
 #include "pam_voms/grant.h"
 
 static const struct {
@@ -46,15 +47,25 @@ static int refusal(const struct call *call, const struct task *task)
 }
 
 /* What is wrong with the site is for its admins, who have the log. */
+const char *denial_message(struct task *scratch, const struct task *denial)
+{
+    const char *message = denial->reason == REASON_SITE_ERROR || denial->reason == REASON_NONE
+                              ? ""
+                              : task_printf(scratch, FRONT_DENY "%s: %s",
+                                            reason_code(denial->reason),
+                                            text_printable(scratch, denial->detail));
+
+    return *message != '\0'
+               ? message
+               : FRONT_DENY "site-error: this site has a fault; ask its admins to read its log";
+}
+
 static void tell_user(const struct call *call, const struct task *task)
 {
     struct task scratch = {0};
 
     if (!((unsigned)call->flags & PAM_SILENT))
-        (void)pam_error(call->pamh, "pam_voms: %s: %s", reason_code(task->reason),
-                        task->reason == REASON_SITE_ERROR
-                            ? "this site has a fault; ask its admins to read its log"
-                            : text_printable(&scratch, task->detail));
+        (void)pam_error(call->pamh, "%s", denial_message(&scratch, task));
     task_free(&scratch);
 }
 
@@ -91,7 +102,7 @@ static int without_proxy(const struct call *call, enum sighting sighting)
 /* The daemon cannot change users, so a front login only learns its account. */
 static bool only_reports(const struct call *call, const struct decision *decision)
 {
-    return decision->front && call->options.source->report != NULL;
+    return decision->front && call->options.source->keeps_user;
 }
 
 static int answer(const struct call *call, const struct decision *decision)
@@ -125,13 +136,26 @@ static void forget(pam_handle_t *pamh, void *decision, int status)
     free(decision);
 }
 
-static int decide(const struct call *call, const char *key)
+/* gsisshd looks for a changed user after these phases alone. */
+static int adopt(const struct call *call, const struct decision *permit)
+{
+    const bool may_rename = (call->phase == PHASE_AUTH || call->phase == PHASE_ACCOUNT) &&
+                            strcmp(call->user, permit->config->front_account) == 0;
+
+    if (!may_rename && strcmp(call->user, permit->account.name) != 0)
+        return repeat(call, permit);
+    debug(call, "repeating the callout's decision");
+    return grant_identity(call, permit) == PAM_SUCCESS ? answer(call, permit) : PAM_BUF_ERR;
+}
+
+static int decide(const struct call *call, const char *key, const char *about)
 {
     const struct request request = {
         .config_path = call->options.config,
         .load = call->options.source->load,
         .source = call,
         .user = call->user,
+        .about = about,
         .mode = LEASE_TAKE,
         .origin = origin_of(call->pamh),
     };
@@ -144,10 +168,10 @@ static int decide(const struct call *call, const char *key)
     }
     debug(call, "deciding");
     mapper_decide(&request, decision);
-    if (only_reports(call, decision)) {
-        call->options.source->report(call, decision);
-    } else if (!decision->permit) {
+    if (!decision->permit) {
         tell_user(call, &decision->task);
+    } else if (only_reports(call, decision)) {
+        (void)pam_info(call->pamh, FRONT_PERMIT "%s", decision->account.name);
     } else if (grant_identity(call, decision) != PAM_SUCCESS) {
         decision->permit = false;
         task_starve(&decision->task);
@@ -158,17 +182,29 @@ static int decide(const struct call *call, const char *key)
 
 static int run(const struct call *call, const char *key)
 {
+    const struct proxy_source *source = call->options.source;
+    const struct decision *earlier =
+        source->earlier_permit != NULL ? source->earlier_permit(call) : NULL;
     const void *stored = NULL;
     const struct decision *decision =
         pam_get_data(call->pamh, key, &stored) == PAM_SUCCESS ? stored : NULL;
 
     if (call->phase == PHASE_END)
-        return decision != NULL && decision->permit ? PAM_SUCCESS : PAM_IGNORE;
+        return earlier != NULL || (decision != NULL && decision->permit) ? PAM_SUCCESS : PAM_IGNORE;
+    if (earlier != NULL)
+        return adopt(call, earlier);
     if (decision != NULL)
         return repeat(call, decision);
 
-    const enum sighting sighting = call->options.source->look(call);
-    return sighting == PROXY_SEEN ? decide(call, key) : without_proxy(call, sighting);
+    const enum sighting sighting = source->look(call);
+    if (sighting != PROXY_SEEN)
+        return without_proxy(call, sighting);
+
+    struct task task = {0};
+    const char *about = source->asks_about != NULL ? source->asks_about(&task, call) : NULL;
+    const int status = task.starved ? PAM_BUF_ERR : decide(call, key, about);
+    task_free(&task);
+    return status;
 }
 
 int login_run(pam_handle_t *pamh, enum phase phase, int flags, int argc, const char **argv)

@@ -46,17 +46,23 @@ struct proxy_source {
     /* The request's `load`; its `source` is the call. */
     bool (*load)(struct task *task, const void *call, struct chain *chain);
 
-    /*
-     * If set, the daemon cannot change users: a login to the front account is told its account by
-     * this function, and then refused.
-     */
-    void (*report)(const struct call *call, const struct decision *decision);
+    /* The daemon cannot change users: the front account is told its account, and then refused. */
+    bool keeps_user;
+
+    /* If set, gives the request's `about`. */
+    const char *(*asks_about)(struct task *task, const struct call *call);
+
+    /* If set, gives NULL or a permit that was decided and logged before PAM was called. */
+    const struct decision *(*earlier_permit)(const struct call *call);
 };
 
 extern const struct proxy_source source_env, source_ssh, source_gsi;
 
 /* False, and logged, if an option is wrong. */
 bool options_parse(pam_handle_t *pamh, int argc, const char **argv, struct options *options);
+
+/* The line that a denied user reads. */
+const char *denial_message(struct task *scratch, const struct task *denial);
 
 /* Runs one phase of a login and gives its PAM return code. */
 int login_run(pam_handle_t *pamh, enum phase phase, int flags, int argc, const char **argv);

@@ -1,0 +1,81 @@
+/*
+ * source=ssh: the chain is in the OpenSSH certificate that sshd has just checked a signature by.
+ *
+ * sshd lists the methods that succeeded in SSH_AUTH_INFO_0, a line each, and writes that anew
+ * before it opens the session. It is read from the PAM environment alone, which a client's SendEnv
+ * and a key's environment= never reach.
+ */
+#include <string.h>
+
+#include "mapper/credential/ssh_cert.h"
+#include "pam_voms/module.h"
+
+/* How many of the login's keys carry a chain. `cert` gets the last of them. */
+static size_t find_certs(struct task *task, const struct call *call, struct ssh_cert *cert)
+{
+    /* Not "hostbased", whose key is a host's. */
+    static const char method[] = "publickey ";
+    const char *line = pam_getenv(call->pamh, "SSH_AUTH_INFO_0");
+    size_t count = 0;
+
+    for (; line != NULL && *line != '\0'; line += strspn(line, "\n")) {
+        if (starts_with(line, method)) {
+            const char *type = line + strlen(method);
+            const char *key = skip_blanks(type + strcspn(type, " \n"));
+            struct ssh_cert found;
+
+            if (ssh_cert_parse_base64(task, key, strcspn(key, " \n"), &found)) {
+                *cert = found;
+                count++;
+            }
+        }
+        line += strcspn(line, "\n");
+    }
+    return count;
+}
+
+static enum sighting look(const struct call *call)
+{
+    struct task task = {0};
+    struct ssh_cert cert;
+
+    /*
+     * Earlier phases see no key, or only that of a first method. They may also run in a process
+     * that is thrown away, and before a second factor that would then fail with the lease taken.
+     */
+    if (call->phase != PHASE_SESSION)
+        return PROXY_NOT_YET;
+
+    /* Out of memory, a proxy must not pass for an ordinary key. */
+    const bool seen = find_certs(&task, call, &cert) > 0 || task.starved;
+    task_free(&task);
+    return seen ? PROXY_SEEN : PROXY_ABSENT;
+}
+
+static bool load(struct task *task, const void *call, struct chain *chain)
+{
+    struct ssh_cert cert;
+    const size_t count = find_certs(task, call, &cert);
+
+    if (count == 0)
+        return deny(task, REASON_NO_CREDENTIAL, "the login's key carries no proxy; use voms-ssh");
+    if (count > 1)
+        return deny(task, REASON_MALFORMED, "the login used %zu proxies; use one", count);
+    return ssh_cert_unwrap(task, &cert, chain);
+}
+
+/* sshd cannot say why it refused a name, so voms-ssh brings that name to the front account. */
+static const char *asks_about(struct task *task, const struct call *call)
+{
+    struct ssh_cert cert;
+
+    return find_certs(task, call, &cert) > 0 ? cert.account : NULL;
+}
+
+const struct proxy_source source_ssh = {
+    .name = "ssh",
+    .look = look,
+    .load = load,
+    .keeps_user = true,
+    .asks_about = asks_about,
+};
