@@ -17,6 +17,10 @@
 #include <string.h>
 #include <unistd.h>
 
+enum {
+    IMPORT_BY_NAME = 1 /* GFD.24: the buffer names a file */
+};
+
 static gss_ctx_id_t server;
 static pam_handle_t *pamh;
 static char *service = (char[]){"ssh"};
@@ -36,14 +40,17 @@ static void shake_hands(const char *proxy, bool to_the_end)
     gss_cred_id_t user = GSS_C_NO_CREDENTIAL;
     gss_ctx_id_t client = GSS_C_NO_CONTEXT;
     gss_buffer_desc reply = GSS_C_EMPTY_BUFFER;
+    char *setting = NULL;
     OM_uint32 minor = 0;
     OM_uint32 major = 0;
 
-    require(unsetenv("X509_USER_PROXY") == 0 &&
+    const int length = asprintf(&setting, "X509_USER_PROXY=%s", proxy);
+    require(length > 0 &&
                 gss_acquire_cred(&minor, NULL, 0, NULL, GSS_C_ACCEPT, &host, NULL, NULL) == 0 &&
-                setenv("X509_USER_PROXY", proxy, 1) == 0 &&
-                gss_acquire_cred(&minor, NULL, 0, NULL, GSS_C_INITIATE, &user, NULL, NULL) == 0,
+                gss_import_cred(&minor, &user, NULL, IMPORT_BY_NAME,
+                                &(gss_buffer_desc){(size_t)length + 1, setting}, 0, NULL) == 0,
             "reading the credentials");
+    free(setting);
     server = GSS_C_NO_CONTEXT;
     do {
         gss_buffer_desc token = GSS_C_EMPTY_BUFFER;
