@@ -25,6 +25,7 @@ lcmaps_db() {
     by_dn=$'by_dn:\n'$checks$'\nban_fqan -> dn_fixed\ndn_fixed -> good | dn_pool'
 
     cat <<END
+path = $(dirname "$(find /usr/lib*/lcmaps -name lcmaps_dummy_good.mod -print -quit)")
 verify = "lcmaps_verify_proxy.mod" "-certdir $site/certificates"
          "--allow-limited-proxy --discard_private_key_absence"
 ban_dn = "lcmaps_ban_dn.mod" "-banmapfile $site/ban-mapfile"
@@ -49,4 +50,25 @@ END
 # LCMAPS gives an FQAN's user no group but from groupmapfile, and denies a user with no group.
 lcmaps_map() {
     "$TEST_BUILDDIR/tests/lcmaps/lcmaps-map" "$(realpath "$1")" "${@:2}"
+}
+
+# shared_site [KEY=VALUE]...: sets up LCMAPS on the files in $SITE as lcmaps_db says, in ./lcmaps.db,
+# and us with what import-lcmaps makes of that.
+shared_site() {
+    lcmaps_db "$@" >lcmaps.db
+    voms-map import-lcmaps lcmaps.db >"$CONF"
+    [[ ${VOMS_TEST_CACHE:-} == off ]] || echo "cache_dir = \"$SITE/cache\"" >>"$CONF"
+}
+
+# theirs PROXY... and ours PROXY...: the real decision, a line each, in lcmaps-map's form.
+theirs() {
+    printf 'proxy\t%s\n' "$@" | lcmaps_map lcmaps.db batch
+}
+
+ours() {
+    local proxy
+    for proxy; do
+        voms-map map --json "$proxy" || (($? == 1))
+    done | jq -r 'if .decision != "permit" then "denied" else
+        "\(.account) \(.groups[0]) \(if .groups[1] then .groups[1:] | join(",") else "-" end)" end'
 }
