@@ -27,3 +27,36 @@ tests_factory_factory_LDADD = libfactory.la libcredential.la
 FACTORY_LIBS = libverdict.la libfactory.la $(TEST_LIBS)
 check_LTLIBRARIES += libverdict.la
 libverdict_la_SOURCES = tests/factory/verdict.c tests/factory/verdict.h
+
+check_PROGRAMS += tests/credential/chain_test
+TESTS += tests/credential/chain_test
+tests_credential_chain_test_LDADD = $(FACTORY_LIBS)
+
+check_PROGRAMS += tests/credential/dn_test
+TESTS += tests/credential/dn_test
+tests_credential_dn_test_LDADD = $(FACTORY_LIBS)
+
+check_PROGRAMS += tests/credential/fqan_test
+TESTS += tests/credential/fqan_test
+tests_credential_fqan_test_LDADD = $(FACTORY_LIBS)
+
+check_PROGRAMS += tests/trust/ac_test
+TESTS += tests/trust/ac_test
+tests_trust_ac_test_LDADD = $(FACTORY_LIBS)
+
+check_PROGRAMS += tests/trust/crl_test
+TESTS += tests/trust/crl_test
+tests_trust_crl_test_LDADD = $(FACTORY_LIBS)
+
+check_PROGRAMS += tests/trust/lsc_test
+TESTS += tests/trust/lsc_test
+tests_trust_lsc_test_LDADD = $(FACTORY_LIBS)
+
+check_PROGRAMS += tests/trust/path_test
+TESTS += tests/trust/path_test
+tests_trust_path_test_LDADD = $(FACTORY_LIBS)
+
+check_PROGRAMS += tests/trust/proxy_test
+TESTS += tests/trust/proxy_test
+tests_trust_proxy_test_LDADD = $(FACTORY_LIBS)
+
