@@ -60,3 +60,13 @@ check_PROGRAMS += tests/trust/proxy_test
 TESTS += tests/trust/proxy_test
 tests_trust_proxy_test_LDADD = $(FACTORY_LIBS)
 
+check_PROGRAMS += tests/credential/ac_test
+TESTS += tests/credential/ac_test
+tests_credential_ac_test_LDADD = $(FACTORY_LIBS)
+
+TESTS += tests/trust/real_client_test.sh
+EXTRA_DIST += \
+	tests/public-data/keystone-voms.sh \
+	tests/public-data/lsc.sh \
+	tests/public-data/osg.sh \
+	tests/trust/real_client_test.sh

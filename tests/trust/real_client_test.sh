@@ -1,0 +1,118 @@
+#!/bin/bash
+# Proxies from the VOMS project's own encoder, so that ours is not the only one ever read.
+source "$TEST_SRCDIR/tests/harness/lib.sh"
+
+set_up() { make_site; }
+
+permitted() {
+    run voms-map check --json proxy.pem
+    assert_json .account "$1"
+    assert_json '.fqans | join(",")' "$2"
+    assert_json .dn '/DC=org/DC=example/CN=Test User 1'
+}
+
+denied() {
+    run voms-map check --json proxy.pem
+    assert_json .reason "$1"
+}
+
+# delegate [OPTION]...: replaces proxy.pem with a proxy of it.
+delegate() {
+    mv proxy.pem parent.pem
+    voms-proxy-fake -q -rfc -cert parent.pem -key parent.pem -certdir "$SITE/certificates" \
+        -hours 1 -out proxy.pem "$@"
+}
+
+holder_by_subject() {
+    real_proxy proxy.pem /atlas/Role=production/Capability=NULL -fqan /atlas/Role=NULL/Capability=NULL
+    permitted atlasprd001 /atlas/Role=production,/atlas
+}
+
+holder_by_issuer() {
+    real_proxy proxy.pem /atlas/higgs -fqan /atlas -newformat
+    permitted atlas001 /atlas/higgs,/atlas
+}
+
+targets() {
+    real_proxy proxy.pem /atlas -target gate.example.org
+    permitted atlas001 /atlas
+    real_proxy proxy.pem /atlas -target other.example.org,gate.example.org
+    permitted atlas001 /atlas
+    real_proxy proxy.pem /atlas -target other.example.org
+    denied ac-target
+}
+
+generic_attributes() {
+    real_proxy proxy.pem /atlas -ga 'nickname=tester' -ga 'shift=night'
+    permitted atlas001 /atlas
+    assert_json '[.tags[] | .name + "=" + .value] | join(",")' nickname=tester,shift=night
+}
+
+delegated_twice() {
+    real_proxy proxy.pem /atlas
+    delegate
+    delegate
+    permitted atlas001 /atlas
+}
+
+path_length() {
+    real_proxy proxy.pem /atlas -path-length 1
+    delegate
+    permitted atlas001 /atlas
+    delegate
+    denied proxy-invalid
+}
+
+non_repudiation() {
+    real_proxy proxy.pem /atlas -keyusage digitalSignature,nonRepudiation,keyEncipherment
+    permitted atlas001 /atlas
+}
+
+limited_proxy() {
+    real_proxy proxy.pem /atlas -limited
+    denied proxy-restricted
+    echo 'limited_proxy_services = {"*"}' >>"$CONF"
+    permitted atlas001 /atlas
+}
+
+older_kinds_of_proxy() {
+    real_proxy proxy.pem /atlas -proxyver 2
+    denied proxy-invalid
+    real_proxy proxy.pem /atlas -proxyver 3
+    denied proxy-invalid
+}
+
+expired_attributes() {
+    real_proxy proxy.pem /atlas -vomslife 3 -pastac 2:00
+    permitted atlas001 /atlas
+    real_proxy proxy.pem /atlas -vomslife 1 -pastac 2:00
+    denied ac-expired
+}
+
+another_vos_fqan() {
+    real_proxy proxy.pem /atlas -fqan /cms/Role=production
+    denied ac-invalid
+}
+
+server_under_a_sub_ca() {
+    make_site subca=yes voms.signer=subca
+    real_proxy proxy.pem /atlas
+    permitted atlas001 /atlas
+}
+
+# The other way round: what the factory makes is what the VOMS project's tools expect.
+the_factory_writes_real_attributes() {
+    make_proxy proxy.pem fqan=/atlas/higgs ac.tag=nickname,tester,/atlas ac2.vo=cms
+    X509_CERT_DIR=$SITE/certificates X509_VOMS_DIR=$SITE/vomsdir run voms-proxy-info -all \
+        -file proxy.pem
+    assert_status 0
+    assert_equal "$stderr" ''
+    assert_stdout 'attribute : /atlas/higgs'
+    assert_stdout 'attribute : nickname = tester (/atlas)'
+    assert_stdout 'attribute : /cms/Role=NULL/Capability=NULL'
+}
+
+test_cases holder_by_subject holder_by_issuer targets generic_attributes delegated_twice \
+    path_length non_repudiation limited_proxy older_kinds_of_proxy expired_attributes \
+    another_vos_fqan server_under_a_sub_ca the_factory_writes_real_attributes
+done_testing
