@@ -7,10 +7,11 @@
 #include "tests/factory/verdict.h"
 
 #define RICH                                                                                       \
-    "now=1700000000", "ac.serial=0x1f04", "user.serial=7", "ac.not_before=-1h", "ac.not_after=+2h", \
-        "fqan=/atlas/b/Role=NULL", "fqan=/atlas/a", "ac.tag=nickname,one,/atlas",                  \
-        "ac.tag=nickname,two,", "ac.target=a.example.org", "ac.target=b.example.org",              \
-        "ac.certs=voms,ca", "ac.holder_uid=01", "ac.issuer_uid=0203", "ac2.vo=cms"
+    "now=1700000000", "ac.serial=0x1f04", "user.serial=7", "ac.not_before=-1h",                    \
+        "ac.not_after=+2h", "fqan=/atlas/b/Role=NULL", "fqan=/atlas/a",                            \
+        "ac.tag=nickname,one,/atlas", "ac.tag=nickname,two,", "ac.target=a.example.org",           \
+        "ac.target=b.example.org", "ac.certs=voms,ca", "ac.holder_uid=01", "ac.issuer_uid=0203",   \
+        "ac2.vo=cms"
 
 static void read_proxy(struct job *job, const char *const *fields, struct chain *chain)
 {

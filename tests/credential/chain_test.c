@@ -34,14 +34,17 @@ static const struct verdict rows[] = {
     DENY("the victim's modulus with a bogus exponent", "no-key-proof", "not its first",
          "file.key=bogus", "", PROOF),
     DENY("encrypted PKCS#8 key", "no-key-proof", "encrypted", "file.key=encrypted", "", PROOF),
-    DENY("encrypted PKCS#1 key", "no-key-proof", "encrypted", "file.key=encrypted-pkcs1", "", PROOF),
+    DENY("encrypted PKCS#1 key", "no-key-proof", "encrypted", "file.key=encrypted-pkcs1", "",
+         PROOF),
 
     DENY("empty file", "malformed", "no certificate", "write.proxy.pem=", "", NULL),
     DENY("plain text", "malformed", "no certificate", "write.proxy.pem=hello\n", "", NULL),
     DENY("key alone", "malformed", "no certificate", "file.order=key", "", NULL),
     DENY("a block that is no certificate", "malformed", "certificate 1",
-         "write.proxy.pem=-----BEGIN CERTIFICATE-----\nBQA=\n-----END CERTIFICATE-----\n", "", NULL),
-    DENY("a damaged certificate", "malformed", "certificate 1", "proxy.der.validity=3000", "", NULL),
+         "write.proxy.pem=-----BEGIN CERTIFICATE-----\nBQA=\n-----END CERTIFICATE-----\n", "",
+         NULL),
+    DENY("a damaged certificate", "malformed", "certificate 1", "proxy.der.validity=3000", "",
+         NULL),
     DENY("32 certificates at most", "too-large", "32", "proxies=32", "proxies=31", NULL),
 };
 
@@ -113,7 +116,9 @@ static void der_must_end_with_a_certificate(void **state)
 
 static void a_file_may_hold_one_mebibyte(void **state)
 {
-    enum { LIMIT = 1024 * 1024 };
+    enum {
+        LIMIT = 1024 * 1024
+    };
     struct job job;
     const struct bytes file = start(&job, NULL);
     const char *path = job_printf(&job, "%s/proxy.pem", job.site);

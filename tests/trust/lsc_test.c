@@ -48,7 +48,8 @@ static const struct verdict rows[] = {
     DENY("empty LSC file", UNTRUSTED, FILE_NAME, LSC(""), "", NULL),
     DENY("another subject", UNTRUSTED, FILE_NAME, LSC(OTHER), LSC(GOOD), NULL),
     DENY("another issuer", UNTRUSTED, FILE_NAME, LSC(SERVER "\n" SUBCA), LSC(GOOD), NULL),
-    DENY("a name matches whole", UNTRUSTED, FILE_NAME, LSC("/DC=org/DC=example/CN=voms\n" CA), "", NULL),
+    DENY("a name matches whole", UNTRUSTED, FILE_NAME, LSC("/DC=org/DC=example/CN=voms\n" CA), "",
+         NULL),
     DENY("a name is no pattern", UNTRUSTED, FILE_NAME, LSC("/DC=org/*\n" CA), "", NULL),
     DENY("lines swapped", UNTRUSTED, FILE_NAME, LSC(CA "\n" SERVER), "", NULL),
     DENY("subject alone", UNTRUSTED, FILE_NAME, LSC(SERVER), "", NULL),
@@ -56,8 +57,8 @@ static const struct verdict rows[] = {
          LSC(SERVER "\n" SUBCA "\n" NEXT "/CN=other.example.org\n" CA), "", NULL),
     DENY("the second pair differs", UNTRUSTED, FILE_NAME,
          LSC(SERVER "\n" SUBCA "\n" SUBCA "\n/CN=Other CA"), "", UNDER_SUBCA),
-    DENY("comma order", UNTRUSTED, FILE_NAME ":1", LSC("CN=voms.example.org,DC=example,DC=org\n" CA),
-         "", NULL),
+    DENY("comma order", UNTRUSTED, FILE_NAME ":1",
+         LSC("CN=voms.example.org,DC=example,DC=org\n" CA), "", NULL),
     DENY("curly quotes", UNTRUSTED, FILE_NAME ":2", LSC(SERVER "\n\u201c" CA "\u201d"), "", NULL),
     DENY("an unclosed quote", UNTRUSTED, FILE_NAME ":1", LSC("\"" GOOD), "", NULL),
     DENY("a backup file does not count", UNTRUSTED, "vomsdir/atlas", LSC(OTHER), "",
@@ -80,10 +81,10 @@ static const struct verdict rows[] = {
     DENY("early server", UNTRUSTED, "", "voms.not_before=+301s", "voms.not_before=+300s", NULL),
     DENY("server with a short key", UNTRUSTED, "1024", "voms.key=rsa1024", "", NULL),
     DENY("server signed with SHA-1", UNTRUSTED, "", "", "conf.allow_sha1=true", "voms.digest=sha1"),
-    DENY("server outside its CA's namespace", UNTRUSTED, "namespace", "voms.subject=/DC=net/CN=voms",
-         "", "ca.permit=/DC=org/"),
-    DENY("server that may not sign", UNTRUSTED, "", "voms.ext.keyUsage=critical,keyEncipherment", "",
-         NULL),
+    DENY("server outside its CA's namespace", UNTRUSTED, "namespace",
+         "voms.subject=/DC=net/CN=voms", "", "ca.permit=/DC=org/"),
+    DENY("server that may not sign", UNTRUSTED, "", "voms.ext.keyUsage=critical,keyEncipherment",
+         "", NULL),
     DENY("server with an unknown critical extension", UNTRUSTED, "",
          "voms.ext.1.3.6.1.4.1.32473.1=critical,DER:0500", "", NULL),
     DENY("a proxy is no server", UNTRUSTED, "", "ac.signer=proxy", "ac.signer=voms", "proxies=2",
@@ -111,7 +112,8 @@ static void the_servers_certificate_vouches_for_it(void **state)
     (void)state;
     assert_site_permits(old_site("voms", "atlas/voms.example.org.pem", NULL));
     assert_site_permits(old_site("voms", "atlas/voms.example.org.pem", FIELDS("ac.certs=none")));
-    assert_site_permits(old_site("voms", "atlas/voms.example.org.1234", FIELDS("ac.extensions=none")));
+    assert_site_permits(
+        old_site("voms", "atlas/voms.example.org.1234", FIELDS("ac.extensions=none")));
 }
 
 static void a_certificate_vouches_for_its_own_vo_and_key(void **state)
@@ -131,7 +133,8 @@ static void an_installed_certificate_is_checked_like_any(void **state)
                        "revoked");
     assert_site_denies(old_site("voms", "atlas/voms.pem", FIELDS("voms.not_after=-1d")), UNTRUSTED,
                        "expired");
-    assert_site_denies(old_site("voms", "atlas/voms.pem", FIELDS("voms.signer=self")), UNTRUSTED, "");
+    assert_site_denies(old_site("voms", "atlas/voms.pem", FIELDS("voms.signer=self")), UNTRUSTED,
+                       "");
 }
 
 int main(void)
