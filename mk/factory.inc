@@ -16,7 +16,6 @@ libfactory_la_SOURCES = \
 	tests/factory/signed.c \
 	tests/factory/signed.h \
 	tests/factory/store.c
-libfactory_la_CPPFLAGS = $(AM_CPPFLAGS) -DFACTORY_KEY_DIR='"$(abs_top_builddir)/tests/factory"'
 CLEANFILES += tests/factory/*.key
 
 check_PROGRAMS += tests/factory/factory

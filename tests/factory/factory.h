@@ -18,7 +18,7 @@
  *   DN     /DC=org/CN=host/a.example.org, with TEXT's escapes and \/ and \+. /O=a+OU=b is one RDN.
  *          /CN:utf8=a picks printable, utf8, ia5, t61, bmp or universal. The type may be an OID.
  *   KEY    rsa2048 (any size), P-256 (any curve), ed25519 or dsa1024, then perhaps :LABEL.
- *          Equal KEYs are one key, made once and kept in the build folder.
+ *          Equal KEYs are one key, made once and kept under $TEST_BUILDDIR, or else in the site.
  *   NAME   a certificate in SITE/pki: ca, subca, user, voms, host, or one from factory_cert().
  *
  * CERTIFICATES, CRLS AND ACS

@@ -53,11 +53,13 @@ static struct field parse_field(struct job *job, const char *text)
 
 void job_start(struct job *job, const char *site, const char *const *fields)
 {
-    *job = (struct job){0};
-    while (fields != NULL && fields[job->field_count] != NULL)
-        job->field_count++;
-    job->fields = job_alloc(job, job->field_count * sizeof *job->fields);
-    for (size_t i = 0; i < job->field_count; i++)
+    size_t count = 0;
+
+    while (fields != NULL && fields[count] != NULL)
+        count++;
+    *job = (struct job){.field_count = count};
+    job->fields = job_alloc(job, count * sizeof *job->fields);
+    for (size_t i = 0; i < count; i++)
         job->fields[i] = parse_field(job, fields[i]);
     job->now = field_number((struct scope){job, ""}, "now", time(NULL));
 

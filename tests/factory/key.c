@@ -84,9 +84,11 @@ const struct key *key_get(struct job *job, const char *spec, const char *label)
     const char *type = task_strndup(&job->task, spec, strcspn(spec, ":"));
     const char *colon = strchr(spec, ':');
     const char *name = job_printf(job, "%s-%s.key", type, colon != NULL ? colon + 1 : label);
-    const char *path = job_printf(job, "%s/%s", FACTORY_KEY_DIR, name);
+    const char *build = getenv("TEST_BUILDDIR");
+    const char *shelf = job_printf(job, "%s/tests/factory", build != NULL ? build : "");
+    const char *path = job_printf(job, "%s/%s", shelf, name);
 
-    if (access(path, R_OK) != 0 && access(FACTORY_KEY_DIR, W_OK) != 0)
+    if (build == NULL || (access(path, R_OK) != 0 && access(shelf, W_OK) != 0))
         path = job_printf(job, "%s/pki/%s", job->site, name);
     if (access(path, R_OK) != 0) {
         const char *draft = job_printf(job, "%s.%d", path, (int)getpid());

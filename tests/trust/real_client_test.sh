@@ -16,11 +16,11 @@ denied() {
     assert_json .reason "$1"
 }
 
-# delegate [OPTION]...: replaces proxy.pem with a proxy of it.
+# Replaces proxy.pem with a proxy of it.
 delegate() {
     mv proxy.pem parent.pem
     voms-proxy-fake -q -rfc -cert parent.pem -key parent.pem -certdir "$SITE/certificates" \
-        -hours 1 -out proxy.pem "$@"
+        -hours 1 -out proxy.pem
 }
 
 holder_by_subject() {
