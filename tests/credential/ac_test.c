@@ -122,7 +122,7 @@ static void a_cut_or_padded_sequence_is_refused(void **state)
 
         assert_int_equal(ASN1_STRING_set(der, padded.data, length), 1);
         assert_int_equal(acs_parse(&task, der, &acs), length == size);
-        assert_int_equal(task.reason, length == size ? REASON_NONE : REASON_AC_INVALID);
+        assert_int_equal(task.reason, length == size ? REASON_NONE : REASON_MALFORMED);
         task_free(&task);
         ASN1_STRING_free(der);
     }

@@ -123,8 +123,8 @@ static void a_blurred_key_forgets_spacing_and_typography(void **state)
     char key[] = "/cn=o\u2019a \u00a0b\\+c\t";
 
     (void)state;
-    assert_int_equal(dn_key_blur(key), strlen("/cn=o'ab/c"));
-    assert_string_equal(key, "/cn=o'ab/c");
+    assert_int_equal(dn_key_blur(key), strlen("/cn=o'a b/c"));
+    assert_string_equal(key, "/cn=o'a b/c");
 }
 
 int main(void)

@@ -33,6 +33,12 @@ struct verdict {
 #define DENY(name, reason, detail, bent, twin, ...) {name, reason, detail, bent, twin, {__VA_ARGS__}}
 /* clang-format on */
 
+/* A sub-CA that is not in ca_dir has no files there, so its root's file must speak for it. */
+#define UNINSTALLED_SUBCA "subca.install=no", ROOT_COVERS_SUBCA
+#define ROOT_COVERS_SUBCA                                                                          \
+    "ca.namespaces=TO Issuer SELF PERMIT Subject \"/.*\"\n"                                        \
+    "TO Issuer \"" FACTORY_SUBCA_DN "\" PERMIT Subject \"/.*\"\n"
+
 /* Runs the table, and `others` (may be NULL) in the same group. Returns main()'s status. */
 int run_verdicts(const struct verdict *rows, size_t count, const struct CMUnitTest *others,
                  size_t other_count);

@@ -4,6 +4,7 @@
 #define INVALID "ac-invalid"
 #define UNKNOWN "1.3.6.1.4.1.32473.1"
 #define VOMS(last) "1.3.6.1.4.1.8005.100.100." #last
+#define LSC_FILE "vomsdir/atlas/voms.example.org.lsc"
 #define PRODUCTION "/atlas/Role=production"
 #define BAN(fqan) "write.ban-voms-mapfile=\"" fqan "\""
 #define RULE(fqan) "write.voms-mapfile=\"" fqan "\" .atlas"
@@ -12,8 +13,9 @@ static const struct verdict rows[] = {
     /* 3: the frame */
     DENY("version 1", INVALID, "", "ac.version=1", "ac.version=2", NULL),
     DENY("version 3", INVALID, "", "ac.version=3", "", NULL),
-    DENY("forged AC", "ac-untrusted", "", "ac.signature=forged", "", NULL),
-    DENY("AC signed by another key", "ac-untrusted", "", "ac.signing_key=rsa2048", "", NULL),
+    DENY("forged AC", "ac-untrusted", LSC_FILE "): the signature", "ac.signature=forged", "", NULL),
+    DENY("AC signed by another key", "ac-untrusted", "the signature", "ac.signing_key=rsa2048", "",
+         NULL),
     DENY("no signature", "ac-untrusted", "", "ac.der.signature=030100", "", NULL),
     DENY("two signature algorithms", INVALID, "",
          "ac.der.inner_algorithm=300d06092a864886f70d01010d0500", "", NULL),
@@ -26,13 +28,13 @@ static const struct verdict rows[] = {
     /* 3.1: the holder */
     PERMIT("holder by subject", "ac.holder=subject"),
     PERMIT("holder by issuer", "ac.holder=issuer"),
-    DENY("another holder's serial", INVALID, "", "ac.holder_serial=8", "ac.holder_serial=7",
+    DENY("another holder's serial", INVALID, "holder", "ac.holder_serial=8", "ac.holder_serial=7",
          "user.serial=7"),
     DENY("another holder's serial, by issuer", INVALID, "", "ac.holder_serial=8",
          "ac.holder_serial=7", "user.serial=7", "ac.holder=issuer"),
     DENY("another holder's name", INVALID, "", "ac.holder=" FACTORY_ROBOT_DN,
          "ac.holder=" FACTORY_USER_DN, NULL),
-    DENY("a stolen AC", INVALID, "", "ac.holder_of=host", "ac.holder_of=user", NULL),
+    DENY("a stolen AC", INVALID, LSC_FILE, "ac.holder_of=host", "ac.holder_of=user", NULL),
     DENY("a proxy cannot lend its serial", INVALID, "", "ac.holder_serial=8", "", "proxy.serial=8"),
     DENY("the holder is a proxy", INVALID, "", "ac.holder_of=proxy", "", "proxies=2", "ac.in=2"),
     DENY("holder as entityName", INVALID, "", "ac.holder_form=entity", "", NULL),
@@ -44,21 +46,24 @@ static const struct verdict rows[] = {
     DENY("holder's unique ID unwanted", INVALID, "", "ac.holder_uid=01", "", NULL),
 
     /* 3.2 and 3.5: the issuer */
-    DENY("issuer in v1Form", INVALID, "", "ac.issuer_form=v1", "", NULL),
+    DENY("issuer in v1Form", "malformed", "damaged", "ac.issuer_form=v1", "", NULL),
     DENY("issuer with two names", INVALID, "", "ac.issuer_form=two-names", "", NULL),
     DENY("issuer with baseCertificateID", INVALID, "", "ac.issuer_form=with-serial", "", NULL),
-    DENY("issuer is not the signer", "ac-untrusted", "", "ac.issuer=/CN=other.example.org", "",
-         NULL),
-    DENY("empty issuer", "ac-untrusted", "", "ac.issuer=", "", NULL),
+    DENY("issuer is not the signer", "ac-untrusted", "another issuer",
+         "ac.issuer=/CN=other.example.org", "", NULL),
+    DENY("empty issuer", INVALID, "issuer", "ac.issuer=", "", NULL),
     DENY("issuer's unique ID differs", INVALID, "", "ac.issuer_uid=02", "", "voms.subject_uid=01"),
+    DENY("issuer's unique ID missing", INVALID, "unique ID", "ac.issuer_uid=none", "",
+         "voms.subject_uid=01"),
     DENY("issuer's unique ID unwanted", INVALID, "", "ac.issuer_uid=01", "", NULL),
 
     /* 3.3: validity */
-    DENY("expired AC", "ac-expired", "", "ac.not_after=-1s", "ac.not_after=+1s", NULL),
-    DENY("early AC", "ac-expired", "", "ac.not_before=+301s", "ac.not_before=+300s", NULL),
-    DENY("AC that ends before it starts", "ac-expired", "", "ac.not_before=+13h", "", NULL),
-    DENY("UTCTime", INVALID, "", "ac.not_before=200101000000Z", "ac.not_before=20200101000000Z",
+    DENY("expired AC", "ac-expired", "for atlas expired", "ac.not_after=-1s", "ac.not_after=+1s",
          NULL),
+    DENY("early AC", "ac-expired", LSC_FILE, "ac.not_before=+301s", "ac.not_before=+300s", NULL),
+    DENY("AC that ends before it starts", "ac-expired", "", "ac.not_before=+13h", "", NULL),
+    DENY("UTCTime", "malformed", "damaged", "ac.not_before=200101000000Z",
+         "ac.not_before=20200101000000Z", NULL),
     DENY("a time that is none", INVALID, "", "ac.not_after=20991340000000Z", "", NULL),
 
     /* 3.4: the FQANs */
@@ -71,13 +76,14 @@ static const struct verdict rows[] = {
     DENY("FQAN as UTF8String", INVALID, "", "ac.fqan_type=utf8", "", NULL),
     DENY("no policy authority", INVALID, "", "ac.authority=none", "", NULL),
     DENY("policy authority with no host", INVALID, "", "ac.authority=atlas", "", NULL),
-    DENY("VO name with a path", INVALID, "", "ac.vo=../vomsdir/atlas", "ac.vo=atlas",
+    DENY("VO name with a path", INVALID, "no valid name", "ac.vo=../vomsdir/atlas", "ac.vo=atlas",
          "fqan=/atlas"),
     DENY("VO name with a NUL", INVALID, "", "ac.vo=atlas\\x00x", "ac.vo=atlas", "fqan=/atlas"),
     DENY("empty VO name", INVALID, "", "ac.vo=", "ac.vo=atlas", "fqan=/atlas"),
-    DENY("host name with a path", INVALID, "", "ac.host=../cms/voms.example.org", "", NULL),
-    DENY("another VO's FQAN", INVALID, "", "fqan=/cms/Role=production", "fqan=/atlas",
-         "ac.vo=atlas"),
+    DENY("host name with a path", INVALID, "no valid name", "ac.host=../cms/voms.example.org", "",
+         NULL),
+    DENY("another VO's FQAN", INVALID, "/cms/Role=production, which is outside",
+         "fqan=/cms/Role=production", "fqan=/atlas", "ac.vo=atlas"),
     DENY("another VO's FQAN comes second", INVALID, "", "fqan=/cms", "fqan=/atlas/cms",
          "fqan=/atlas"),
     DENY("the VO is a prefix", INVALID, "", "fqan=/atlas2", "fqan=/atlas/2", "ac.vo=atlas"),
@@ -105,12 +111,12 @@ static const struct verdict rows[] = {
          "ac2.vo=cms"),
 
     /* 3.6: extensions */
-    DENY("unknown critical extension, AC", INVALID, "", "ac.ext." UNKNOWN "=critical,DER:0500",
+    DENY("unknown critical extension, AC", INVALID, UNKNOWN, "ac.ext." UNKNOWN "=critical,DER:0500",
          "ac.ext." UNKNOWN "=DER:0500", NULL),
     DENY("critical noRevAvail", INVALID, "", "ac.ext.noRevAvail=critical,DER:0500",
          "ac.ext.noRevAvail=none", NULL),
-    DENY("critical issuer certificates", INVALID, "", "ac.ext." VOMS(10) "=critical,DER:30023000",
-         "", NULL),
+    DENY("empty list of issuer certificates", "ac-untrusted", "do not carry",
+         "ac.ext." VOMS(10) "=DER:30023000", "", NULL),
     DENY("damaged issuer certificates", INVALID, "", "ac.ext." VOMS(10) "=DER:0500", "", NULL),
     PERMIT("a CRL never refers to an AC", "ac.serial=7", "crl.revoke=7"),
     PERMIT("any authorityKeyIdentifier", "ac.ext.authorityKeyIdentifier=DER:3003800100"),
@@ -122,7 +128,7 @@ static const struct verdict rows[] = {
     PERMIT("no tags in the container", "ac.ext." VOMS(11) "=DER:30023000"),
 
     /* 3.6.1: targets. This host is gate.example.org. */
-    DENY("another target", "ac-target", "", "ac.target=other.example.org",
+    DENY("another target", "ac-target", "other.example.org", "ac.target=other.example.org",
          "ac.target=gate.example.org", NULL),
     DENY("targets, bare", "ac-target", "", "ac.target=other.example.org",
          "ac.target=gate.example.org", "ac.bare=targets"),
@@ -138,7 +144,7 @@ static const struct verdict rows[] = {
          "ac.target=b.example.org", "conf.hostnames={\"a.example.org\", \"b.example.org\"}"),
     DENY("targets not critical", "ac-target", "", "ac.target=other.example.org",
          "ac.target=gate.example.org", "ac.targets_critical=no"),
-    DENY("a target group is no host", "ac-target", "", "ac.target_type=group", "",
+    DENY("a target group is no host", INVALID, "target list", "ac.target_type=group", "",
          "ac.target=gate.example.org"),
     DENY("empty list of targets", "ac-target", "", "ac.ext.targetInformation=critical,DER:3000", "",
          NULL),
@@ -150,8 +156,9 @@ static const struct verdict rows[] = {
     PERMIT("AC sequence, bare", "proxy.acs=bare"),
     PERMIT("two ACs, bare", "proxy.acs=bare", "ac2.vo=cms", "want.fqans=/atlas,/cms"),
     PERMIT("AC sequence, critical", "proxy.acs=critical"),
-    DENY("AC sequence twice", INVALID, "", "proxy.acs=twice", "", NULL),
-    DENY("damaged AC sequence", INVALID, "", "proxy.ext." VOMS(5) "=DER:3003020101", "", NULL),
+    DENY("AC sequence twice", "malformed", "twice", "proxy.acs=twice", "", NULL),
+    DENY("damaged AC sequence", "malformed", "damaged", "proxy.ext." VOMS(5) "=DER:3003020101", "",
+         NULL),
     PERMIT("two VOs in order", "ac2.fqan=/cms/Role=production",
            "want.fqans=/atlas,/cms/Role=production"),
     PERMIT("the first AC is the default", "ac.fqan=/cms/Role=production", "ac2.vo=atlas",
@@ -175,8 +182,8 @@ static const struct verdict rows[] = {
          "proxies=2", "ac2.in=2"),
     PERMIT("an older AC is not even read", "proxy.ext." VOMS(5) "=DER:0500", "proxies=2",
            "ac.in=2"),
-    DENY("an empty sequence hides no older AC", "banned", "", BAN("/atlas"), "",
-         "proxy2.ext." VOMS(5) "=DER:30023000"),
+    DENY("an empty sequence hides no older AC", "malformed", "empty",
+         "proxy2.ext." VOMS(5) "=DER:30023000", "", "proxies=2"),
 };
 
 int main(void)

@@ -34,7 +34,7 @@ static const struct verdict rows[] = {
     PERMIT("the chain goes on to the root", LSC(GOOD CA "\n" CA "\n")),
     PERMIT("a sub-CA, in full", UNDER_SUBCA, LSC(SERVER "\n" SUBCA "\n" SUBCA "\n" CA "\n")),
     PERMIT("a sub-CA, first pair alone", UNDER_SUBCA, LSC(SERVER "\n" SUBCA "\n")),
-    PERMIT("a sub-CA that only the AC carries", UNDER_SUBCA, "subca.install=no"),
+    PERMIT("a sub-CA that only the AC carries", UNDER_SUBCA, UNINSTALLED_SUBCA),
     PERMIT("a sub-CA that only the site has", UNDER_SUBCA, "ac.certs=voms"),
     PERMIT("the AC carries the root", "ac.certs=voms,ca"),
     PERMIT("an empty file beside a good one", "write.vomsdir/atlas/a.example.org.lsc="),
@@ -79,8 +79,9 @@ static const struct verdict rows[] = {
     DENY("forged server", UNTRUSTED, "", "voms.signature=forged", "", NULL),
     DENY("expired server", UNTRUSTED, "expired", "voms.not_after=-1s", "voms.not_after=+1s", NULL),
     DENY("early server", UNTRUSTED, "", "voms.not_before=+301s", "voms.not_before=+300s", NULL),
-    DENY("server with a short key", UNTRUSTED, "1024", "voms.key=rsa1024", "", NULL),
-    DENY("server signed with SHA-1", UNTRUSTED, "", "", "conf.allow_sha1=true", "voms.digest=sha1"),
+    DENY("server with a short key", "weak-crypto", FILE_NAME, "voms.key=rsa1024", "", NULL),
+    DENY("server signed with SHA-1", "weak-crypto", FILE_NAME, "", "conf.allow_sha1=true",
+         "voms.digest=sha1"),
     DENY("server outside its CA's namespace", UNTRUSTED, "namespace",
          "voms.subject=/DC=net/CN=voms", "", "ca.permit=/DC=org/"),
     DENY("server that may not sign", UNTRUSTED, "", "voms.ext.keyUsage=critical,keyEncipherment",
@@ -126,6 +127,14 @@ static void a_certificate_vouches_for_its_own_vo_and_key(void **state)
                        UNTRUSTED, "");
 }
 
+static void a_certificate_at_the_top_serves_only_vos_with_no_folder(void **state)
+{
+    (void)state;
+    assert_site_denies(old_site("voms", "voms.pem", NULL), UNTRUSTED, FILE_NAME);
+    assert_site_permits(
+        old_site("voms", "voms.pem", FIELDS("ac.vo=lhcb", "write.voms-mapfile=\"/lhcb\" .atlas")));
+}
+
 static void an_installed_certificate_is_checked_like_any(void **state)
 {
     (void)state;
@@ -142,6 +151,7 @@ int main(void)
     const struct CMUnitTest others[] = {
         cmocka_unit_test(the_servers_certificate_vouches_for_it),
         cmocka_unit_test(a_certificate_vouches_for_its_own_vo_and_key),
+        cmocka_unit_test(a_certificate_at_the_top_serves_only_vos_with_no_folder),
         cmocka_unit_test(an_installed_certificate_is_checked_like_any),
     };
 
