@@ -45,13 +45,14 @@ static enum store_result attempt(struct store *store, const struct lease_request
                                  const struct lease_names *names, struct lease_grant *grant)
 {
     struct store_claim claim = {.request = request, .names = names, .name = names->first};
+    const char **accounts = task_alloc(store->task, names->all.count * sizeof *accounts);
 
+    if (accounts == NULL || !store->methods->find(store, &names->all, request->pool, accounts))
+        return STORE_DENIED;
     for (size_t i = 0; i < names->all.count; i++) {
         const char *name = names->all.items[i];
-        const char *account = NULL;
+        const char *account = accounts[i];
 
-        if (!store->methods->find(store, name, &account))
-            return STORE_DENIED;
         if (account != NULL && account_in_pool(account, request->pool)) {
             *grant = (struct lease_grant){account, false};
             return use_held(store, request, name, account);

@@ -8,7 +8,24 @@ struct store *store_open(struct task *task, const struct lease_policy *policy, b
 {
     if (policy->store == NULL)
         return gridmapdir_open(task, policy->gridmapdir);
-    return postgresql_open(task, as_reader ? policy->store_reader : policy->store, policy->timeout);
+    return postgresql_open(task, policy, as_reader);
+}
+
+void leases_add(struct task *task, struct leases *leases, struct lease lease)
+{
+    struct lease *items = task_grow(task, leases->items, leases->count, sizeof *items);
+
+    if (items == NULL)
+        return;
+    items[leases->count++] = lease;
+    leases->items = items;
+}
+
+void transfer_advance(struct transfer *transfer, size_t count)
+{
+    transfer->done += count;
+    transfer->progress(transfer->done,
+                       transfer->dropped.count + transfer->added.count + transfer->used.count);
 }
 
 /* An unfit account's denial stays in the task, as the reason should no fit one follow. */
@@ -47,6 +64,15 @@ enum store_result store_deny_full(struct store *store, const struct store_claim 
                   "all %zu accounts of the pool %s are leased; the site's admins can add accounts "
                   "or run voms-map expire",
                   claim->size, claim->request->pool);
+    return STORE_DENIED;
+}
+
+enum store_result store_deny_retired(struct store *store)
+{
+    task_deny(store->task, REASON_SITE_ERROR,
+              "voms-map migrate has retired %s, so it gives and frees no lease; set this host's "
+              "lease_store to the store that the leases moved to",
+              store->label);
     return STORE_DENIED;
 }
 

@@ -16,6 +16,8 @@ struct leases {
     size_t count;
 };
 
+void leases_add(struct task *task, struct leases *leases, struct lease lease);
+
 /* One holder's time with an account. */
 struct tenure {
     struct lease lease; /* `name` is NULL if no one held the account then */
@@ -36,8 +38,27 @@ struct store_claim {
     const char *name; /* the one of `names` to take */
 
     const char *account; /* the answer */
-    size_t size, used;   /* of the pool, with this lease */
+    size_t size, used;   /* of the pool, with this lease; up to 90%, `used` may be too high */
 };
+
+/* A store that is not active is retired: it serves the leases that it has, and changes none. */
+enum store_state {
+    STORE_ACTIVE,
+    STORE_LEAVING, /* its leases are being copied to the other store */
+    STORE_LEFT     /* the other store has had them all. A gridmapdir is only ever leaving. */
+};
+
+/* What a migration changes in the store that it moves to. */
+struct transfer {
+    struct leases dropped, added;
+    struct leases used; /* are there already, with an earlier last use */
+
+    void (*progress)(size_t done, size_t total);
+    size_t done;
+};
+
+/* Counts that many leases as copied. */
+void transfer_advance(struct transfer *transfer, size_t count);
 
 struct store {
     const struct store_methods *methods;
@@ -46,8 +67,12 @@ struct store {
 };
 
 struct store_methods {
-    /* Gives the account held under a name, or NULL. */
-    bool (*find)(struct store *store, const char *name, const char **account);
+    /*
+     * Gives the account held under each name, or NULL. It may stop after the first that is of this
+     * pool.
+     */
+    bool (*find)(struct store *store, const struct strings *names, const char *pool,
+                 const char **accounts);
 
     /* Marks a lease as used now. STORE_AGAIN if it is no longer as find() saw it. */
     enum store_result (*touch)(struct store *store, const char *name, const char *account);
@@ -76,13 +101,25 @@ struct store_methods {
 
     /* Tells who held an account at a time. NULL in a store that keeps no history. */
     bool (*history)(struct store *store, const char *account, time_t when, struct tenure *tenure);
+
+    /* Adds the leases that have ended, each with its end for `last_use`. NULL like history(). */
+    bool (*list_ended)(struct store *store, struct leases *leases);
+
+    /* From this call on, a database admits no other migration until the store is closed. */
+    bool (*get_state)(struct store *store, enum store_state *state);
+
+    /* Returns only when no claim or release that missed the change is under way. */
+    bool (*set_state)(struct store *store, enum store_state state);
+
+    /* Makes the changes, to accounts that exist, whatever the store's state. */
+    bool (*import)(struct store *store, struct transfer *transfer);
 };
 
 /* Opens the configured store, which the task closes. */
 struct store *store_open(struct task *task, const struct lease_policy *policy, bool as_reader);
 
 struct store *gridmapdir_open(struct task *task, const char *path);
-struct store *postgresql_open(struct task *task, const char *uri, int timeout);
+struct store *postgresql_open(struct task *task, const struct lease_policy *policy, bool as_reader);
 
 /*
  * Offers a free account to the request. STORE_AGAIN: it is unfit, so offer the next. STORE_DENIED:
@@ -93,6 +130,9 @@ enum store_result store_offer(struct store *store, const struct store_claim *cla
 
 /* Denies a claim that found no account: pool-full, or site-error if the pool has none at all. */
 enum store_result store_deny_full(struct store *store, const struct store_claim *claim);
+
+/* Denies a claim or a release in a retired store. */
+enum store_result store_deny_retired(struct store *store);
 
 /* Orders accounts by pool and then by number, so that atlas999 comes before atlas1000. */
 int account_order(const char *left, const char *right);

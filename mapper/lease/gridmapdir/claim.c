@@ -121,6 +121,8 @@ static enum outcome link_lease(const struct folder *folder, const struct store_c
 static enum outcome offer(struct folder *folder, const struct store_claim *claim,
                           const char *account, const struct stat *status)
 {
+    if (!folder_active(&folder->store))
+        return FAILED;
     if (!S_ISREG(status->st_mode))
         return NEXT;
     if (status->st_nlink != 1)

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "mapper/base/text.h"
+#include "mapper/lease/backoff.h"
 
 enum {
     STALE_TRIES = 3,
@@ -181,4 +182,15 @@ enum store_result account_lock(const struct folder *folder, const char *account,
         (void)close(*fd);
     *fd = -1;
     return passing ? STORE_AGAIN : STORE_DENIED;
+}
+
+enum store_result account_await(const struct folder *folder, const char *account, int *fd)
+{
+    struct backoff backoff = {0};
+    enum store_result result = STORE_AGAIN;
+
+    while ((result = account_lock(folder, account, true, fd)) == STORE_AGAIN &&
+           backoff_wait(&backoff))
+        continue;
+    return result;
 }

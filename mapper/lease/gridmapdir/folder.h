@@ -58,10 +58,19 @@ bool hint_write(struct task *task, int fd, const char *account, const char *leas
 enum store_result account_lock(const struct folder *folder, const char *account, bool exclusive,
                                int *fd);
 
+/* An exclusive account_lock() that waits some seconds. */
+enum store_result account_await(const struct folder *folder, const char *account, int *fd);
+
 /* The account that a lease's file is linked to, or NULL if there is no such lease. */
 bool folder_find(const struct folder *folder, const char *file, const char **account);
 
 enum store_result folder_claim(struct store *store, struct store_claim *claim);
+bool folder_get_state(struct store *store, enum store_state *state);
+bool folder_set_state(struct store *store, enum store_state state);
+bool folder_import(struct store *store, struct transfer *transfer);
+
+/* Denies if the folder is retired. The answer holds for an account as long as it stays locked. */
+bool folder_active(struct store *store);
 
 /* Denies for a lease that is linked to no account. */
 bool deny_orphan(const struct folder *folder, const char *file);

@@ -5,13 +5,21 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "mapper/base/accounts.h"
 #include "mapper/base/sitefile.h"
-#include "mapper/lease/backoff.h"
 #include "mapper/lease/gridmapdir/folder.h"
 
-static bool find(struct store *store, const char *name, const char **account)
+static bool find(struct store *store, const struct strings *names, const char *pool,
+                 const char **accounts)
 {
-    return folder_find((struct folder *)store, lease_file_name(store->task, name), account);
+    for (size_t i = 0; i < names->count; i++) {
+        if (!folder_find((struct folder *)store, lease_file_name(store->task, names->items[i]),
+                         &accounts[i]))
+            return false;
+        if (accounts[i] != NULL && account_in_pool(accounts[i], pool))
+            break;
+    }
+    return true;
 }
 
 /* Whether the locked account is linked to this lease, and to it alone. */
@@ -76,16 +84,9 @@ static bool add_lease(const struct folder *folder, const char *account, const ch
         return false;
     if (status.st_nlink > 0)
         lease = (struct lease){account, whole_name(folder, file), status.st_mtime};
-    if (lease.account == NULL && lease.name == NULL)
-        return true;
-
-    struct lease *items =
-        task_grow(folder->store.task, leases->items, leases->count, sizeof *items);
-    if (items == NULL)
-        return false;
-    items[leases->count++] = lease;
-    leases->items = items;
-    return true;
+    if (lease.account != NULL || lease.name != NULL)
+        leases_add(folder->store.task, leases, lease);
+    return !folder->store.task->starved;
 }
 
 static int by_account(const void *left, const void *right)
@@ -130,18 +131,13 @@ release(struct store *store, const struct lease *lease,
 {
     const struct folder *folder = (struct folder *)store;
     const char *file = lease_file_name(store->task, lease->name);
-    struct backoff backoff = {0};
-    enum store_result result = STORE_AGAIN;
     struct stat status;
     int fd = -1;
+    enum store_result result = account_await(folder, lease->account, &fd);
 
-    while ((result = account_lock(folder, lease->account, true, &fd)) == STORE_AGAIN &&
-           backoff_wait(&backoff))
-        continue;
     if (result != STORE_DONE)
         return result;
-
-    result = check_held(folder, fd, file, &status);
+    result = folder_active(store) ? check_held(folder, fd, file, &status) : STORE_DENIED;
     if (result == STORE_DONE && status.st_mtime != lease->last_use)
         result = STORE_AGAIN;
     if (result == STORE_DONE && !prepare(store->task, lease, context))
@@ -176,7 +172,11 @@ static bool init(struct store *store, const struct strings *accounts, size_t *ad
             ++*added;
         }
     }
-    return true;
+
+    /* In a retired folder, the new accounts must be kept from LCMAPS like the rest. */
+    enum store_state state = STORE_ACTIVE;
+    return *added == 0 || (folder_get_state(store, &state) &&
+                           (state == STORE_ACTIVE || folder_set_state(store, state)));
 }
 
 static void close_folder(struct folder *folder)
@@ -188,12 +188,17 @@ TASK_OWNER(own_folder, struct folder, close_folder)
 
 struct store *gridmapdir_open(struct task *task, const char *path)
 {
-    static const struct store_methods methods = {.find = find,
-                                                 .touch = touch,
-                                                 .claim = folder_claim,
-                                                 .list = list,
-                                                 .release = release,
-                                                 .init = init};
+    static const struct store_methods methods = {
+        .find = find,
+        .touch = touch,
+        .claim = folder_claim,
+        .list = list,
+        .release = release,
+        .init = init,
+        .get_state = folder_get_state,
+        .set_state = folder_set_state,
+        .import = folder_import,
+    };
     struct folder *folder = task_alloc(task, sizeof *folder);
 
     if (folder == NULL || !sitedir_check(task, path, NULL))

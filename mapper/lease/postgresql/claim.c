@@ -2,8 +2,6 @@
  * A first login: one transaction that locks the user's name and one free account. Other users
  * pass over that account rather than wait for it.
  */
-#include <string.h>
-
 #include "mapper/base/accounts.h"
 #include "mapper/lease/postgresql/database.h"
 
@@ -20,9 +18,9 @@
     " ELSE (SELECT count(*) FROM accounts"                                                         \
     "       WHERE account >= $1 || '0' AND account < $1 || ':' AND " IN_POOL ") END"
 
-/* The lowest free account after $2, if any, beside the store's state. */
+/* The lowest free account after $2, if any, beside whether the store is active. */
 #define NEXT_FREE(locking)                                                                         \
-    "SELECT state, (SELECT account " FREE_IN_POOL                                                  \
+    "SELECT state = 'active', (SELECT account " FREE_IN_POOL                                       \
     " AND (length(account), account) > (length($2), $2)" LOWEST_FIRST " LIMIT 1 " locking          \
     ") FROM store"
 
@@ -60,6 +58,8 @@ static enum store_result choose(struct store *store, struct store_claim *claim, 
 
         if (rows == NULL)
             return STORE_DENIED;
+        if (!rows_true(rows, 0, 0))
+            return store_deny_retired(store);
         account = rows_text(rows, 0, 1);
         result = account != NULL ? store_offer(store, claim, account) : STORE_DONE;
     }
@@ -68,24 +68,21 @@ static enum store_result choose(struct store *store, struct store_claim *claim, 
 }
 
 /* Queues behind the same user's other logins, and then looks at what they did. */
-static enum store_result lock_user(struct session *session, const struct store_claim *claim)
+static enum store_result lock_user(struct store *store, const struct store_claim *claim)
 {
-    struct text names = {.task = session->task};
+    const struct strings *names = &claim->names->all;
+    const char *pool = claim->request->pool;
+    const char **accounts = task_alloc(store->task, names->count * sizeof *accounts);
 
-    for (size_t i = 0; i < claim->names->all.count; i++)
-        array_add(&names, claim->names->all.items[i]);
-    if (session_query(session, "SELECT pg_advisory_xact_lock(" LOCK_CLASS ", hashtext($1))",
-                      VALUES(claim->names->first)) == NULL)
+    if (accounts == NULL ||
+        session_query(&database_of(store)->session,
+                      "SELECT pg_advisory_xact_lock(" LOCK_CLASS ", hashtext($1))",
+                      VALUES(claim->names->first)) == NULL ||
+        !database_find(store, names, pool, accounts))
         return STORE_DENIED;
-
-    const struct rows *held =
-        session_query(session, "SELECT name, account FROM accounts WHERE name = ANY ($1)",
-                      VALUES(array_value(&names)));
-    if (held == NULL)
-        return STORE_DENIED;
-    for (size_t i = 0; i < held->count; i++)
-        if (strcmp(rows_text(held, i, 0), claim->name) == 0 ||
-            account_in_pool(rows_text(held, i, 1), claim->request->pool))
+    for (size_t i = 0; i < names->count; i++)
+        if (accounts[i] != NULL &&
+            (names->items[i] == claim->name || account_in_pool(accounts[i], pool)))
             return STORE_AGAIN;
     return STORE_DONE;
 }
@@ -103,7 +100,7 @@ static enum store_result take(struct store *store, struct store_claim *claim, co
 {
     struct session *session = &database_of(store)->session;
     enum store_result result =
-        session_query(session, "BEGIN", NULL) != NULL ? lock_user(session, claim) : STORE_DENIED;
+        session_query(session, "BEGIN", NULL) != NULL ? lock_user(store, claim) : STORE_DENIED;
 
     if (result == STORE_DONE)
         result = choose(store, claim, sql);

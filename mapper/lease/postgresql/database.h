@@ -5,16 +5,17 @@
 #include "mapper/lease/postgresql/session.h"
 #include "mapper/lease/store.h"
 
-/* SQL for a time in whole seconds. */
-#define EPOCH(time) "floor(extract(epoch FROM " time "))::bigint"
-
 /* SQL for the first key of our advisory locks: "voms" in ASCII. */
 #define LOCK_CLASS "1987013987"
+
+enum {
+    BATCH = 5000 /* accounts a statement */
+};
 
 struct database {
     struct store store; /* first, so that the methods can cast */
     struct session session;
-    const char *reader; /* lease_store_reader; may be NULL */
+    const char *reader; /* lease_store_reader */
     bool checked;       /* the schema is one that we know */
 };
 
@@ -26,10 +27,24 @@ static inline struct database *database_of(struct store *store)
 /* The store's session, if its schema is one that we know. */
 struct session *schema_check(struct store *store);
 
+/* The same check, on rows that have the version in their first column. */
+bool schema_accept(struct store *store, const struct rows *rows);
+
 /* Inside a transaction: makes the schema if there is none, and lets the reader read it. */
 bool schema_make(struct store *store);
 
+/* Starts a transaction that may run over every account, and so is not held to a login's time. */
+bool bulk_begin(struct session *session);
+
+/* Commits work that is good, and undoes the rest. */
+bool bulk_end(struct session *session, bool good);
+
+/* Adds the leases that a query gives as account, name and time. */
+bool bulk_list(struct store *store, const char *sql, struct leases *leases);
+
 /* The methods of store.h. */
+bool database_find(struct store *store, const struct strings *names, const char *pool,
+                   const char **accounts);
 enum store_result database_claim(struct store *store, struct store_claim *claim);
 bool database_list(struct store *store, struct leases *leases);
 enum store_result database_release(struct store *store, const struct lease *lease,
@@ -38,5 +53,9 @@ enum store_result database_release(struct store *store, const struct lease *leas
                                    void *context);
 bool database_init(struct store *store, const struct strings *accounts, size_t *added);
 bool database_history(struct store *store, const char *account, time_t when, struct tenure *tenure);
+bool database_list_ended(struct store *store, struct leases *leases);
+bool database_get_state(struct store *store, enum store_state *state);
+bool database_set_state(struct store *store, enum store_state state);
+bool database_import(struct store *store, struct transfer *transfer);
 
 #endif

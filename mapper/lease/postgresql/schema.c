@@ -35,6 +35,9 @@ static const char schema[] =
     /* Written by init alone: a count that logins kept would make them queue for its row. */
     "CREATE TABLE sizes (stem text COLLATE \"C\" PRIMARY KEY, size bigint NOT NULL);"
 
+    "CREATE FUNCTION seconds(timestamptz) RETURNS bigint LANGUAGE sql STABLE"
+    "  AS 'SELECT floor(extract(epoch FROM $1))::bigint';"
+
     /* A trigger fills it, so that a change made in psql is kept too. */
     "CREATE TABLE history ("
     "  account text COLLATE \"C\" NOT NULL,"
@@ -60,33 +63,32 @@ static const char grant[] =
     "  current_setting('pam_voms.reader'));"
     "END $$";
 
+bool schema_accept(struct store *store, const struct rows *rows)
+{
+    const char *version = rows->count > 0 ? rows_text(rows, 0, 0) : NULL;
+
+    if (version == NULL || strcmp(version, SCHEMA_VERSION) != 0)
+        return deny(store->task, REASON_SITE_ERROR,
+                    "%s has schema version %s, and this pam_voms knows version " SCHEMA_VERSION
+                    " and no newer; upgrade pam_voms on this host",
+                    store->label, version != NULL ? version : "(none)");
+    database_of(store)->checked = true;
+    return true;
+}
+
 struct session *schema_check(struct store *store)
 {
     static const char undefined_table[] = "42P01";
-    struct database *database = database_of(store);
-    struct session *session = &database->session;
+    struct session *session = &database_of(store)->session;
 
-    if (database->checked)
+    if (database_of(store)->checked)
         return session;
 
     const struct rows *rows = session_query(session, "SELECT version FROM pam_voms.store", NULL);
-    if (rows == NULL) {
-        if (strcmp(session->sqlstate, undefined_table) == 0)
-            task_deny(store->task, REASON_SITE_ERROR,
-                      "%s has no tables for leases; run voms-map init", store->label);
-        return NULL;
-    }
-
-    const char *version = rows->count == 1 ? rows_text(rows, 0, 0) : NULL;
-    if (version == NULL || strcmp(version, SCHEMA_VERSION) != 0) {
-        task_deny(store->task, REASON_SITE_ERROR,
-                  "%s has schema version %s, and this pam_voms knows version " SCHEMA_VERSION
-                  " and no newer; upgrade pam_voms on this host",
-                  store->label, version != NULL ? version : "(none)");
-        return NULL;
-    }
-    database->checked = true;
-    return session;
+    if (rows == NULL && strcmp(session->sqlstate, undefined_table) == 0)
+        task_deny(store->task, REASON_SITE_ERROR, "%s has no tables for leases; run voms-map init",
+                  store->label);
+    return rows != NULL && schema_accept(store, rows) ? session : NULL;
 }
 
 static bool admit_reader(struct database *database)
@@ -94,12 +96,10 @@ static bool admit_reader(struct database *database)
     struct session *session = &database->session;
     struct uri reader;
 
-    if (database->reader == NULL)
-        return true;
     if (!uri_read(session->task, &session->libpq, database->reader, session->timeout, false,
                   &reader))
         return false;
-    if (*reader.user == '\0')
+    if (*reader.user == '\0' || strcmp(reader.user, session->uri.user) == 0)
         return true;
 
     const struct rows *role = session_query(

@@ -197,13 +197,16 @@ int64_t rows_number(const struct rows *rows, size_t row, int column)
     return text != NULL ? strtoll(text, NULL, 10) : 0;
 }
 
+bool rows_true(const struct rows *rows, size_t row, int column)
+{
+    const char *text = rows_text(rows, row, column);
+
+    return text != NULL && *text == 't';
+}
+
 void array_add(struct text *array, const char *item)
 {
     text_add(array, array->length > 0 ? "," : "");
-    if (item == NULL) {
-        text_add(array, "NULL");
-        return;
-    }
     text_add_char(array, '"');
     for (; *item != '\0'; item++) {
         if (*item == '"' || *item == '\\')

@@ -50,7 +50,9 @@ const char *rows_text(const struct rows *rows, size_t row, int column);
 /* 0 for SQL's NULL. */
 int64_t rows_number(const struct rows *rows, size_t row, int column);
 
-/* Adds an item, which may be NULL, to an array that is to be bound as one value. */
+bool rows_true(const struct rows *rows, size_t row, int column);
+
+/* Adds an item to an array that is to be bound as one value. */
 void array_add(struct text *array, const char *item);
 const char *array_value(const struct text *array);
 

@@ -1,0 +1,159 @@
+/*
+ * voms-map migrate: moves the leases between the gridmapdir and the configured store.
+ *
+ * The source is retired before it is read for the copy, and the target is made active last. So
+ * wherever a run stops, no lease is missed, and another run in either direction mends the rest.
+ */
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "mapper/cli/cli.h"
+#include "mapper/lease/merge.h"
+
+/* Writes over the last such line. "" clears it. */
+static void show(const char *stage)
+{
+    if (isatty(STDERR_FILENO))
+        (void)fprintf(stderr, "\r%-50s\r%s", "", stage);
+}
+
+static void show_progress(size_t done, size_t total)
+{
+    char line[80];
+
+    if (done == total || done % 100 == 0) {
+        (void)snprintf(line, sizeof line, "copying leases: %zu of %zu", done, total);
+        show(line);
+    }
+}
+
+static bool plan(const struct merge_side *source, const struct merge_side *target,
+                 struct merge *merge)
+{
+    struct task *task = source->store->task;
+
+    show("comparing the stores");
+    if (!merge_plan(source, target, merge))
+        return false;
+    show("");
+    for (size_t i = 0; i < merge->conflicts.count; i++)
+        (void)fprintf(stderr, "voms-map: conflict: %s\n",
+                      text_printable(task, merge->conflicts.items[i]));
+    return merge->conflicts.count == 0 ||
+           deny(task, REASON_SITE_ERROR,
+                "no lease was copied; for each conflict, release the wrong lease or remove its "
+                "link from the gridmapdir, and run this again");
+}
+
+static bool set_state(const struct merge_side *side, enum store_state state)
+{
+    return side->store->methods->set_state(side->store, state);
+}
+
+/* Leases come and go until the source is retired, so the first plan is only a check. */
+static bool retire_and_plan(const struct merge_side *source, const struct merge_side *target,
+                            struct merge *merge)
+{
+    if (!plan(source, target, merge))
+        return false;
+    show("retiring the old store");
+    if ((source->state == STORE_LEFT || set_state(source, STORE_LEAVING)) &&
+        plan(source, target, merge))
+        return true;
+    if (source->state == STORE_ACTIVE)
+        (void)set_state(source, STORE_ACTIVE);
+    return false;
+}
+
+static bool copy(const struct merge_side *source, const struct merge_side *target,
+                 struct merge *merge)
+{
+    struct store *store = target->store;
+    size_t added = 0;
+
+    show("adding accounts");
+    merge->transfer.progress = show_progress;
+    if (store->methods->init(store, &merge->accounts, &added) &&
+        store->methods->import(store, &merge->transfer) && set_state(source, STORE_LEFT) &&
+        set_state(target, STORE_ACTIVE))
+        return true;
+    return deny(store->task, REASON_SITE_ERROR, "%s; %s stays retired, so run this again",
+                store->task->detail, source->store->label);
+}
+
+static bool open_sides(struct task *task, const struct lease_policy *policy, bool to_database,
+                       struct merge_side *folder, struct merge_side *database)
+{
+    size_t added = 0;
+
+    folder->store = gridmapdir_open(task, policy->gridmapdir);
+    if (folder->store == NULL)
+        return false;
+    database->store = store_open(task, policy, false);
+    return database->store != NULL &&
+           (!to_database ||
+            database->store->methods->init(database->store, &(struct strings){0}, &added)) &&
+           database->store->methods->get_state(database->store, &database->state) &&
+           folder->store->methods->get_state(folder->store, &folder->state);
+}
+
+static void report(const char *source, const char *target, const struct merge *merge)
+{
+    const size_t copied = merge->transfer.added.count;
+
+    printf("copied %zu %s from %s to %s\n", copied, copied == 1 ? "lease" : "leases", source,
+           target);
+    if (merge->same > 0)
+        printf("there already: %zu\n", merge->same);
+    if (merge->obsolete > 0)
+        printf("not copied, as %s has released them since: %zu\n", target, merge->obsolete);
+    if (merge->transfer.dropped.count > 0)
+        printf("removed, as %s has released them since: %zu\n", source,
+               merge->transfer.dropped.count);
+    printf("%s now gives no new lease; switch lease_store on every node\n", source);
+}
+
+static int run(const struct invocation *call)
+{
+    struct task *task = call->task;
+    const char *from = call->options[OPTION_FROM];
+    const char *to = call->options[OPTION_TO];
+    struct merge_side folder = {0};
+    struct merge_side database = {0};
+    const struct merge_side *source = from != NULL ? &folder : &database;
+    const struct merge_side *target = from != NULL ? &database : &folder;
+    struct merge merge;
+
+    if ((from == NULL) == (to == NULL) || strcmp(from != NULL ? from : to, "gridmapdir") != 0)
+        return cli_usage_error(call, "give either --from gridmapdir or --to gridmapdir");
+
+    const struct config *config = config_load(task, call->options[OPTION_CONFIG]);
+    if (config == NULL)
+        return cli_fail(task);
+    if (config->lease.store == NULL) {
+        task_deny(task, REASON_SITE_ERROR,
+                  "%s names no other store than the gridmapdir; migrate, in either direction, "
+                  "needs lease_store set to the postgresql:// URI",
+                  config->path);
+        return cli_fail(task);
+    }
+
+    const bool moved = open_sides(task, &config->lease, from != NULL, &folder, &database) &&
+                       retire_and_plan(source, target, &merge) && copy(source, target, &merge);
+    show("");
+    cli_warnings(task);
+    if (!moved)
+        return cli_fail(task);
+    report(text_printable(task, source->store->label), text_printable(task, target->store->label),
+           &merge);
+    return EXIT_CLEAN;
+}
+
+const struct verb verb_migrate = {
+    .name = "migrate",
+    .usage = "--from gridmapdir | --to gridmapdir",
+    .summary = "move the leases to or from PostgreSQL",
+    .options = TAKES(FROM) | TAKES(TO),
+    .run = run,
+};

@@ -1,0 +1,208 @@
+/*
+ * The gridmapdir's part in a migration: retiring it, and taking leases in.
+ *
+ * A retired gridmapdir has the subfolder .retired, with a link to each free account. We heed the
+ * subfolder. LCMAPS knows nothing of it, but sees two links to every account and finds none free.
+ */
+#include <errno.h>
+#include <fcntl.h>
+#include <unistd.h>
+
+#include "mapper/base/sitefile.h"
+#include "mapper/lease/backoff.h"
+#include "mapper/lease/gridmapdir/folder.h"
+
+#define RETIRED ".retired"
+
+typedef bool locked_work(const struct folder *folder, const struct lease *lease, int fd);
+
+static const char *parked_path(const struct folder *folder, const char *account)
+{
+    return task_printf(folder->store.task, RETIRED "/%s", account);
+}
+
+static bool remove_file(const struct folder *folder, const char *file, int flags)
+{
+    return !folder->store.task->starved && (unlinkat(folder->fd, file, flags) == 0 ||
+                                            errno == ENOENT || folder_fail(folder, "remove", file));
+}
+
+/* Gives the account's link count. On NFS link() can fail after it took effect. */
+static bool add_link(const struct folder *folder, const char *account, const char *file,
+                     nlink_t *links)
+{
+    const int error = linkat(folder->fd, account, folder->fd, file, 0) == 0 ? 0 : errno;
+    struct stat old;
+    struct stat new;
+
+    if (!folder_stat(folder, account, &old) || !folder_stat(folder, file, &new))
+        return false;
+    *links = new.st_nlink;
+    errno = error != 0 ? error : ESTALE;
+    return (new.st_nlink > 0 && new.st_ino == old.st_ino) || folder_fail(folder, "link", file);
+}
+
+static bool with_lock(const struct folder *folder, const struct lease *lease, locked_work *work)
+{
+    int fd = -1;
+    const enum store_result locked = account_await(folder, lease->account, &fd);
+
+    if (locked == STORE_AGAIN)
+        return deny(folder->store.task, REASON_SITE_ERROR,
+                    "%s/%s stays locked by another process, such as a release", folder->store.label,
+                    lease->account);
+    if (locked != STORE_DONE)
+        return false;
+
+    const bool done = work(folder, lease, fd);
+    (void)close(fd);
+    return done;
+}
+
+/* The other store is about to rely on what was done here. */
+static bool flush(const struct folder *folder)
+{
+    const int fd = openat(folder->fd, ".", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    const bool flushed = (fd >= 0 && syncfs(fd) == 0) || folder_fail(folder, "flush", "");
+
+    if (fd >= 0)
+        (void)close(fd);
+    return flushed;
+}
+
+/* LCMAPS takes no lock. If it links at the same moment, either or both of us back off. */
+static bool park(const struct folder *folder, const struct lease *lease, int fd)
+{
+    const char *parked = parked_path(folder, lease->account);
+    struct backoff backoff = {0};
+    struct stat status;
+
+    (void)fd;
+    do {
+        if (!folder_stat(folder, lease->account, &status) ||
+            (status.st_nlink == 1 && !add_link(folder, lease->account, parked, &status.st_nlink)))
+            return false;
+        if (status.st_nlink <= 2)
+            return true;
+    } while (remove_file(folder, parked, 0) && backoff_wait(&backoff));
+    return deny(folder->store.task, REASON_SITE_ERROR,
+                "%s/%s keeps more than two links; list them with find -samefile",
+                folder->store.label, lease->account);
+}
+
+bool folder_get_state(struct store *store, enum store_state *state)
+{
+    struct stat status;
+
+    if (!folder_stat((struct folder *)store, RETIRED, &status))
+        return false;
+    *state = status.st_nlink > 0 ? STORE_LEAVING : STORE_ACTIVE;
+    return true;
+}
+
+bool folder_active(struct store *store)
+{
+    enum store_state state = STORE_ACTIVE;
+
+    return folder_get_state(store, &state) &&
+           (state == STORE_ACTIVE || store_deny_retired(store) == STORE_DONE);
+}
+
+static bool retire(const struct folder *folder, const struct entries *accounts)
+{
+    if (mkdirat(folder->fd, RETIRED, 0755) != 0 && errno != EEXIST)
+        return folder_fail(folder, "create", RETIRED);
+    /* Taking each lock waits out the claims and releases that began before. */
+    for (size_t i = 0; i < accounts->count; i++)
+        if (!with_lock(folder, &(struct lease){.account = accounts->items[i].name}, park))
+            return false;
+    return flush(folder);
+}
+
+static bool reopen(const struct folder *folder)
+{
+    struct task *task = folder->store.task;
+    struct strings parked = {0};
+    struct stat status;
+
+    if (!folder_stat(folder, RETIRED, &status))
+        return false;
+    if (status.st_nlink == 0)
+        return true;
+    if (!sitedir_list(task, task_printf(task, "%s/" RETIRED, folder->store.label), &parked))
+        return false;
+    for (size_t i = 0; i < parked.count; i++)
+        if (!remove_file(folder, parked_path(folder, parked.items[i]), 0))
+            return false;
+    return remove_file(folder, RETIRED, AT_REMOVEDIR);
+}
+
+bool folder_set_state(struct store *store, enum store_state state)
+{
+    const struct folder *folder = (struct folder *)store;
+    struct entries accounts;
+    struct entries leases;
+
+    if (state == STORE_ACTIVE)
+        return reopen(folder);
+    return state == STORE_LEFT ||
+           (folder_scan(folder, &accounts, &leases) && retire(folder, &accounts));
+}
+
+static bool drop_lease(const struct folder *folder, const struct lease *lease, int fd)
+{
+    return remove_file(folder, lease_file_name(folder->store.task, lease->name), 0) &&
+           (ftruncate(fd, 0) == 0 || folder_fail(folder, "empty", lease->account)) &&
+           park(folder, lease, fd);
+}
+
+static bool set_last_use(const struct folder *folder, const struct lease *lease, int fd)
+{
+    const struct timespec times[2] = {{.tv_nsec = UTIME_OMIT}, {.tv_sec = lease->last_use}};
+
+    return futimens(fd, times) == 0 || folder_fail(folder, "set the time of", lease->account);
+}
+
+static bool add_lease(const struct folder *folder, const struct lease *lease, int fd)
+{
+    struct task *task = folder->store.task;
+    const char *file = lease_file_name(task, lease->name);
+    struct stat status;
+
+    if (!remove_file(folder, parked_path(folder, lease->account), 0) ||
+        !folder_stat(folder, lease->account, &status))
+        return false;
+    if (status.st_nlink == 1) {
+        if (!hint_write(task, fd, lease->account, file != lease->name ? lease->name : NULL))
+            return folder_fail(folder, "write to", lease->account);
+        if (!set_last_use(folder, lease, fd) ||
+            !add_link(folder, lease->account, file, &status.st_nlink))
+            return false;
+        if (status.st_nlink == 2)
+            return true;
+        if (!remove_file(folder, file, 0))
+            return false;
+    }
+    return deny(task, REASON_SITE_ERROR, "%s/%s was leased during the copy", folder->store.label,
+                lease->account);
+}
+
+static bool apply(const struct folder *folder, const struct leases *leases, locked_work *work,
+                  struct transfer *transfer)
+{
+    for (size_t i = 0; i < leases->count; i++) {
+        if (!with_lock(folder, &leases->items[i], work))
+            return false;
+        transfer_advance(transfer, 1);
+    }
+    return true;
+}
+
+bool folder_import(struct store *store, struct transfer *transfer)
+{
+    const struct folder *folder = (struct folder *)store;
+
+    return apply(folder, &transfer->dropped, drop_lease, transfer) &&
+           apply(folder, &transfer->added, add_lease, transfer) &&
+           apply(folder, &transfer->used, set_last_use, transfer) && flush(folder);
+}
