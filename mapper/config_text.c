@@ -14,7 +14,13 @@ static size_t quoted_length(const char *quote)
     return quote[length] == *quote ? length + 1 : 0;
 }
 
-static bool add_line(struct sitefile *file, const char *line, bool *in_comment, struct text *text)
+/* What one line leaves open for the next. */
+struct open {
+    bool comment;
+    long braces; /* libconfuse takes a section that the file's end cuts short */
+};
+
+static bool add_line(struct sitefile *file, const char *line, struct open *open, struct text *text)
 {
     const size_t start = text->length;
 
@@ -22,13 +28,13 @@ static bool add_line(struct sitefile *file, const char *line, bool *in_comment, 
         const bool new_token = next == line || strchr(" \t=,{}\"'", next[-1]) != NULL;
         const size_t length = *next == '"' || *next == '\'' ? quoted_length(next) : 1;
 
-        if (*in_comment) {
-            *in_comment = !starts_with(next, "*/");
-            next += *in_comment ? 1 : 2;
+        if (open->comment) {
+            open->comment = !starts_with(next, "*/");
+            next += open->comment ? 1 : 2;
         } else if (*next == '#' || (new_token && starts_with(next, "//"))) {
             break;
         } else if (new_token && starts_with(next, "/*")) {
-            *in_comment = true;
+            open->comment = true;
             text_add_char(text, ' ');
             next += 2;
         } else if (length == 0) {
@@ -38,6 +44,7 @@ static bool add_line(struct sitefile *file, const char *line, bool *in_comment, 
                                    "a curly quote or another special character; put the value "
                                    "in straight double quotes");
         } else {
+            open->braces += (*next == '{') - (*next == '}');
             text_add_bytes(text, next, length);
             next += length;
         }
@@ -53,7 +60,7 @@ const char *config_text(struct sitefile *file)
 {
     struct text text = {.task = file->task};
     const char *line = NULL;
-    bool in_comment = false;
+    struct open open = {0};
 
     if ((file->status.st_uid != 0 && file->status.st_uid != geteuid()) ||
         (file->status.st_mode & S_IWGRP)) {
@@ -63,9 +70,11 @@ const char *config_text(struct sitefile *file)
                   file->path);
         return NULL;
     }
-    while ((line = sitefile_line(file)) != NULL && add_line(file, line, &in_comment, &text))
+    while ((line = sitefile_line(file)) != NULL && add_line(file, line, &open, &text))
         text_add_char(&text, '\n');
-    if (in_comment && !file->failed)
+    if (open.comment && !file->failed)
         sitefile_fail(file, "a comment is not closed; end it with */");
+    if (open.braces > 0 && !file->failed)
+        sitefile_fail(file, "a { is not closed; end the list or section with }");
     return file->failed || file->task->starved ? NULL : text_string(&text);
 }

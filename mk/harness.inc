@@ -78,3 +78,18 @@ EXTRA_DIST += \
 	etc/pam_voms.conf \
 	etc/voms-mapfile \
 	etc/vomsdir/atlas/voms.example.org.lsc
+
+check_PROGRAMS += tests/pam_voms/pam-host
+tests_pam_voms_pam_host_LDADD = tests/harness/libharness.la libcredential.la $(PAM_LIBS)
+harness_scripts = \
+	tests/cli/check_test.sh \
+	tests/cli/map_test.sh \
+	tests/mapper/audit_test.sh \
+	tests/mapper/config_test.sh \
+	tests/mapper/samples_test.sh \
+	tests/pam_voms/env_test.sh \
+	tests/pam_voms/installed_test.sh \
+	tests/pam_voms/key_proof_test.sh \
+	tests/pam_voms/no_proxy_test.sh
+TESTS += $(harness_scripts)
+EXTRA_DIST += $(harness_scripts) tests/demo/demo.sh tests/pam_voms/lib.sh

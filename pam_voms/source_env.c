@@ -26,7 +26,8 @@ static bool check_file(struct task *task, const struct call *call, const struct 
 
     if (!S_ISREG(status->st_mode))
         return deny(task, REASON_NO_KEY_PROOF,
-                    "%s is not a regular file; point X509_USER_PROXY at the proxy itself", path);
+                    "%s is %s; point X509_USER_PROXY at the proxy itself", path,
+                    S_ISLNK(status->st_mode) ? "a symbolic link" : "not a regular file");
     if (status->st_uid != getuid()) {
         if (getuid() == 0 && *call->user != '\0' && !user_by_name(task, call->user, &user))
             return false;
@@ -51,6 +52,9 @@ static bool load(struct task *task, const void *source, struct chain *chain)
     const char *path = proxy_path(call);
     struct stat status;
 
+    /* Or our messages would tell the caller of a setuid host what lies in folders closed to it. */
+    if (getuid() != geteuid() && access(path, F_OK) != 0)
+        return deny_unreadable(task, path);
     /* Merely opening a device can act on it. The descriptor is what is judged in the end. */
     if (lstat(path, &status) != 0)
         return deny_unreadable(task, path);

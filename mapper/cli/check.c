@@ -1,6 +1,7 @@
 /* voms-map check: a dry run, told step by step. */
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "mapper/cli/decide.h"
 #include "mapper/credential/ossl.h"
@@ -9,7 +10,10 @@
 
 static const char *tell_config(struct task *task, const struct decision *decision)
 {
-    return text_printable(task, decision->config->path);
+    const char *path = decision->config->path;
+
+    return task_printf(task, "%s%s", text_printable(task, path),
+                       access(path, F_OK) == 0 ? "" : " is missing, so the defaults hold");
 }
 
 static const char *tell_user(struct task *task, const struct decision *decision)

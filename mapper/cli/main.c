@@ -108,6 +108,9 @@ static int run_verb(struct invocation *call, int argc, char **argv)
     while ((found = getopt_long(argc, argv, ":h", known, NULL)) != -1) {
         if (found == 'h')
             return print_help(call);
+        /* In a cluster such as -xy, optind has not moved on yet. */
+        if (found == '?' && optopt > 0 && optopt < FIRST_ID && optopt != 'h')
+            return cli_usage_error(call, "unknown option -%c", optopt);
         if (found < FIRST_ID)
             return cli_usage_error(call, found == ':' ? "%s needs a value" : "unknown option %s",
                                    argv[optind - 1]);
