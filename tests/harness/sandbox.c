@@ -11,10 +11,8 @@
 #include <sys/un.h>
 #include <unistd.h>
 
-void sandbox_require(int ok, const char *what)
+void sandbox_die(const char *what)
 {
-    if (ok)
-        return;
     perror(what);
     exit(EXIT_FAILURE);
 }

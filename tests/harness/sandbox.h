@@ -23,7 +23,13 @@ void sandbox_add_pool(const char *name, unsigned count, unsigned first_uid, unsi
 /* A loopback TCP port that nothing listens on. */
 unsigned sandbox_free_port(void);
 
-/* Ends the program with errno's text unless ok. */
-void sandbox_require(int ok, const char *what);
+/* Ends the program with errno's text. */
+_Noreturn void sandbox_die(const char *what);
+
+static inline void sandbox_require(int ok, const char *what)
+{
+    if (!ok)
+        sandbox_die(what);
+}
 
 #endif

@@ -1,6 +1,5 @@
 #!/bin/bash
 # The audit line: its fields, their order, and that no value can forge one.
-source "$TEST_SRCDIR/tests/harness/lib.sh"
 source "$TEST_SRCDIR/tests/pam_voms/lib.sh"
 
 dn='dn="/DC=org/DC=example/CN=Test User 1"'

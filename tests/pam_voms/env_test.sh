@@ -1,7 +1,6 @@
 #!/bin/bash
 # Logins with a proxy through source=env: each phase's return codes, and what a permit grants.
 # shellcheck disable=SC2016 # $VOMS_DN and the like are steps of pam-host
-source "$TEST_SRCDIR/tests/harness/lib.sh"
 source "$TEST_SRCDIR/tests/pam_voms/lib.sh"
 
 set_up() { env_site; }

@@ -1,6 +1,5 @@
 #!/bin/bash
 # With source=env a chain is not enough: the file must show that the caller holds its key.
-source "$TEST_SRCDIR/tests/harness/lib.sh"
 source "$TEST_SRCDIR/tests/pam_voms/lib.sh"
 
 make_site

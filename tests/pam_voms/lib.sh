@@ -1,5 +1,6 @@
 # shellcheck shell=bash
 # Logins through pam_voms.so with source=env, on the PAM service "login".
+source "$TEST_SRCDIR/tests/harness/lib.sh"
 
 PROXY=$SITE/proxy.pem
 PAM_HOST=$TEST_BUILDDIR/tests/pam_voms/pam-host

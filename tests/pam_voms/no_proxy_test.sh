@@ -1,6 +1,5 @@
 #!/bin/bash
 # Logins with no proxy: grid accounts stay shut, and no fault of ours locks the admins out.
-source "$TEST_SRCDIR/tests/harness/lib.sh"
 source "$TEST_SRCDIR/tests/pam_voms/lib.sh"
 
 add_account staff2 1002 1000

@@ -23,10 +23,10 @@
 #define CODE(name) [PAM_##name] = #name
 
 static const char *const codes[] = {
-    CODE(SUCCESS),      CODE(SERVICE_ERR), CODE(SYSTEM_ERR),       CODE(BUF_ERR),
-    CODE(PERM_DENIED),  CODE(AUTH_ERR),    CODE(AUTHINFO_UNAVAIL), CODE(USER_UNKNOWN),
-    CODE(SESSION_ERR),  CODE(CRED_ERR),    CODE(CRED_UNAVAIL),     CODE(CRED_EXPIRED),
-    CODE(IGNORE),       CODE(MODULE_UNKNOWN),
+    CODE(SUCCESS),     CODE(SERVICE_ERR),    CODE(SYSTEM_ERR),       CODE(BUF_ERR),
+    CODE(PERM_DENIED), CODE(AUTH_ERR),       CODE(AUTHINFO_UNAVAIL), CODE(USER_UNKNOWN),
+    CODE(SESSION_ERR), CODE(CRED_ERR),       CODE(CRED_UNAVAIL),     CODE(CRED_EXPIRED),
+    CODE(IGNORE),      CODE(MODULE_UNKNOWN),
 };
 
 static const struct {
@@ -34,9 +34,12 @@ static const struct {
     int (*call)(pam_handle_t *, int);
     int flags;
 } phases[] = {
-    {"auth", pam_authenticate, 0},   {"setcred", pam_setcred, PAM_ESTABLISH_CRED},
-    {"delcred", pam_setcred, PAM_DELETE_CRED}, {"account", pam_acct_mgmt, 0},
-    {"open", pam_open_session, 0},   {"close", pam_close_session, 0},
+    {"auth", pam_authenticate, 0},
+    {"setcred", pam_setcred, PAM_ESTABLISH_CRED},
+    {"delcred", pam_setcred, PAM_DELETE_CRED},
+    {"account", pam_acct_mgmt, 0},
+    {"open", pam_open_session, 0},
+    {"close", pam_close_session, 0},
 };
 
 static int converse(int count, const struct pam_message **messages, struct pam_response **replies,
@@ -119,9 +122,8 @@ int main(int argc, char **argv)
         if (strcmp(*step, "silent") == 0)
             flags = PAM_SILENT;
         else
-            sandbox_require(call_phase(pamh, *step, flags) || show(pamh, *step) ||
-                                change(pamh, *step),
-                            *step);
+            sandbox_require(
+                call_phase(pamh, *step, flags) || show(pamh, *step) || change(pamh, *step), *step);
     }
     /* LeakSanitizer must be able to trace this process. */
     sandbox_require(setreuid(geteuid(), (uid_t)-1) == 0, "setreuid");
