@@ -1,5 +1,4 @@
 /* Certificates of every kind. The defaults meet each MUST of GFD.125. */
-#include <openssl/sha.h>
 #include <string.h>
 
 #include "tests/factory/factory.h"
@@ -93,7 +92,6 @@ struct party *cert_make(struct scope scope, const struct cert_plan *plan)
     struct party *party =
         start(scope, plan->name, plan->name, field(scope, "signer", plan->signer));
     const char *common_name = plan->name;
-    unsigned char digest[SHA_DIGEST_LENGTH];
 
     if (plan->kind == CERT_HOST)
         common_name = field(scope, "hostname", plan->hostname);
@@ -103,8 +101,7 @@ struct party *cert_make(struct scope scope, const struct cert_plan *plan)
                               : job_printf(job, "/DC=org/DC=example/CN=%s", common_name);
     party->subject = field_name(scope, "subject", der_name(job, subject));
     party->serial = der_integer(job, field_serial(scope));
-    SHA1(party->key->public_info.data, party->key->public_info.length, digest);
-    party->key_id = bytes_copy(job, digest, sizeof digest);
+    party->key_id = party->key->id;
 
     const struct strings defaults = plan_extensions(job, party, plan->kind, common_name);
     if (plan->kind == CERT_CA)

@@ -3,6 +3,7 @@
 #include <openssl/core_names.h>
 #include <openssl/dsa.h>
 #include <openssl/pem.h>
+#include <openssl/sha.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -56,6 +57,20 @@ static struct bytes encode(struct job *job, EVP_PKEY *pair, bool traditional, bo
     return bytes_copy(job, text, (size_t)length);
 }
 
+static void add_public_half(struct job *job, struct key *key)
+{
+    unsigned char digest[SHA_DIGEST_LENGTH];
+    X509_PUBKEY *info = NULL;
+    const unsigned char *bits = NULL;
+    int length = 0;
+
+    MUST(X509_PUBKEY_set(&info, key->pair) == 1 &&
+         X509_PUBKEY_get0_param(NULL, &bits, &length, NULL, info) == 1);
+    key->public_info = der_item(job, info, ASN1_ITEM_rptr(X509_PUBKEY));
+    key->id = bytes_copy(job, SHA1(bits, (size_t)length, digest), sizeof digest);
+    X509_PUBKEY_free(info);
+}
+
 const struct key *key_read(struct job *job, const char *path)
 {
     for (const struct key *known = job->keys; known != NULL; known = known->next)
@@ -69,12 +84,7 @@ const struct key *key_read(struct job *job, const char *path)
 
     BIO *input = own_bio(&job->task, BIO_new_mem_buf(key->pem.data, (int)key->pem.length));
     key->pair = own_key(&job->task, PEM_read_bio_PrivateKey(input, NULL, NULL, NULL));
-
-    unsigned char *der = NULL;
-    const int length = i2d_PUBKEY(key->pair, &der);
-    MUST(length > 0);
-    key->public_info = bytes_copy(job, der, (size_t)length);
-    OPENSSL_free(der);
+    add_public_half(job, key);
     job->keys = key;
     return key;
 }

@@ -10,6 +10,7 @@ struct key {
     const char *path;
     EVP_PKEY *pair;
     struct bytes public_info; /* SubjectPublicKeyInfo */
+    struct bytes id;          /* RFC 5280's first method, which libvoms insists on */
     struct bytes pem;         /* in the traditional form, as VOMS writes it */
     struct key *next;
 };
