@@ -49,7 +49,7 @@ follows_no_link_and_takes_any_name() {
     assert_equal "$(stat -c '%n %U %a %s' /srv/secret{,/key})" "$before"
     assert_equal "$(tar -tf "$archives"/*/home.tar.gz | wc -l)" 14
     assert_equal "$(tar -xOf "$archives"/*/home.tar.gz ./shut/file)" hidden
-    assert_equal "$(zgrep -ac 'top secret' "$archives"/*/home.tar.gz)" 0
+    assert_lacks "$(zcat "$archives"/*/home.tar.gz | strings)" 'top secret'
 }
 
 # assert_nothing_lost CAUSE FILE
