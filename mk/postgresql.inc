@@ -21,8 +21,18 @@ voms_map_SOURCES += mapper/cli/migrate.c
 check_PROGRAMS += tests/lease/storm
 tests_lease_storm_LDADD = libmapper.la
 TESTS += \
-	tests/lease/lease_test.sh
+	tests/lease/lease_test.sh \
+	tests/lease/migrate_test.sh \
+	tests/lease/postgresql_setup_test.sh \
+	tests/lease/postgresql_storm_test.sh \
+	tests/lease/postgresql_test.sh
 EXTRA_DIST += \
 	tests/lease/lease_test.sh \
+	tests/lease/migrate_test.sh \
+	tests/lease/postgresql_setup_test.sh \
+	tests/lease/postgresql_storm_test.sh \
+	tests/lease/postgresql_test.sh \
+	docs/many-nodes.md \
+	tests/lease/documented.sh \
 	tests/lease/store.sh \
 	tests/lease/storm.sh

@@ -10,6 +10,7 @@
 
 #include "mapper/cli/cli.h"
 #include "mapper/lease/merge.h"
+#include "mapper/lease/mount.h"
 
 /* Writes over the last such line. "" clears it. */
 static void show(const char *stage)
@@ -87,8 +88,8 @@ static bool open_sides(struct task *task, const struct lease_policy *policy, boo
 {
     size_t added = 0;
 
-    folder->store = gridmapdir_open(task, policy->gridmapdir);
-    if (folder->store == NULL)
+    if (!require_mounted(task, policy->gridmapdir) ||
+        (folder->store = gridmapdir_open(task, policy->gridmapdir)) == NULL)
         return false;
     database->store = store_open(task, policy, false);
     return database->store != NULL &&

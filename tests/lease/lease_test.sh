@@ -4,8 +4,6 @@ source "$TEST_SRCDIR/tests/harness/lib.sh"
 source "$TEST_SRCDIR/tests/lease/store.sh"
 source "$TEST_SRCDIR/tests/lease/storm.sh"
 
-NAME=%2fdc%3dorg%2fdc%3dexample%2fcn%3dtest%20user%201
-conf=site/pam_voms.conf
 
 add_pool dteam 3 51001 4100
 add_pool dteamprod 3 52001 4100
@@ -13,30 +11,17 @@ add_pool t2k-1 2 53001 4100
 add_pool t2k-2 2 54001 4100
 add_pool wide 1001 60001 4100
 
-# site [FIELD]...: with Test User 1 to 21 in crowd/, and Test User 1 in a role in role.pem.
-site() {
-    store_site site "$@"
-    factory crowd site crowd 21
-    factory proxy site role.pem fqan=/atlas/Role=production
-}
+make_crowd 48
+factory proxy crowd-site role.pem fqan=/atlas/Role=production
 
+site() { store_site site "$@"; }
 pool_site() { site "write.voms-mapfile=\"/atlas\" .$1\\n" "${@:2}"; }
 
-# login PROXY [USER]: sets $answer to what follows the proxy's name. $MODE may name a mode.
-login() { answer=$(storm -m "${MODE:-take}" <<<"$conf $*" | cut -d ' ' -f 2-); }
-
-# gets USER_NUMBER ANSWER [USER]: the answer starts like that.
-gets() {
-    login "crowd/$1.pem" "${3-}"
-    assert_equal "${answer:0:${#2}}" "$2"
-}
-
-fill() { seq -f "$conf crowd/%g.pem" "$@" | storm >/dev/null; }
 held() { store_leases site | cut -d ' ' -f 1,2; }
 
 the_same_user_gets_the_same_account() {
     site
-    run voms-map map --config $conf crowd/1.pem
+    run voms-map map --config "$conf" crowd/1.pem
     assert_audit decision=permit account=atlas001 lease=new
     gets 2 'permit atlas002 new'
     gets 1 'permit atlas001 held'
@@ -65,8 +50,8 @@ a_login_records_its_use() {
 the_lowest_free_account_is_taken() {
     site
     fill 4
-    voms-map release --force --config $conf atlas003
-    voms-map release --force --config $conf atlas002
+    release atlas003
+    release atlas002
     gets 5 'permit atlas002 new'
     gets 6 'permit atlas003 new'
     gets 2 'permit atlas005 new'
@@ -111,7 +96,7 @@ a_second_role_keeps_its_lease_whatever_becomes_of_the_first() {
     login role.pem
     assert_equal "$answer" 'permit atlasprd001 new'
     assert_equal "$(held)" "atlas001 $NAME"$'\n'"atlasprd001 $NAME,atlasprd"
-    voms-map release --force --config $conf atlas001
+    release atlas001
     login role.pem
     assert_equal "$answer" 'permit atlasprd001 held'
     gets 1 'permit atlas001 new'
@@ -122,21 +107,21 @@ long_names_that_differ_at_the_end_are_two_users() {
     local units
     site
     units=$(openssl rand -hex 3000 | fold -w 60 | sed 's,^,/OU=,' | tr -d '\n')
-    factory crowd site crowd 2 "dn=/DC=org/DC=example$units/CN=Test User %d"
-    gets 1 'permit atlas001 new'
-    gets 2 'permit atlas002 new'
-    gets 1 'permit atlas001 held'
-    run voms-map who --config $conf atlas002
+    factory crowd site crowd/odd 2 "dn=/DC=org/DC=example$units/CN=Test User %d"
+    gets odd/1 'permit atlas001 new'
+    gets odd/2 'permit atlas002 new'
+    gets odd/1 'permit atlas001 held'
+    run voms-map who --config "$conf" atlas002
     assert_equal "$stdout" "/dc=org/dc=example${units,,}/cn=test user 2"
 }
 
 quotes_in_a_name_stay_text() {
     site
-    factory crowd site crowd 2 "dn=/DC=org/DC=example/CN=');DROP TABLE accounts;-- {\$1} %d"
-    gets 1 'permit atlas001 new'
-    gets 2 'permit atlas002 new'
-    gets 1 'permit atlas001 held'
-    run voms-map who --config $conf atlas001
+    factory crowd site crowd/odd 2 "dn=/DC=org/DC=example/CN=');DROP TABLE accounts;-- {\$1} %d"
+    gets odd/1 'permit atlas001 new'
+    gets odd/2 'permit atlas002 new'
+    gets odd/1 'permit atlas001 held'
+    run voms-map who --config "$conf" atlas001
     assert_equal "$stdout" "/dc=org/dc=example/cn=');drop table accounts;-- {\$1} 1"
 }
 
@@ -166,7 +151,7 @@ a_pool_over_90_percent_full_logs_a_warning() {
     assert_lacks "$(syslog_lines)" 'over 90%'
     fill 19 19
     assert_contains "$(syslog_lines)" 'the pool atlas is over 90% full (19 of 20)'
-    voms-map release --force --config $conf atlas001
+    release atlas001
     syslog_clear
     gets 20 'permit atlas001 new'
     assert_contains "$(syslog_lines)" '(19 of 20)'
@@ -174,9 +159,9 @@ a_pool_over_90_percent_full_logs_a_warning() {
 
 a_denial_takes_no_lease() {
     site 'write.ban-mapfile="/DC=org/DC=example/CN=Test User 1"\n'
-    factory proxy site crowd/2.pem 'dn=/DC=org/DC=example/CN=Test User 2' ac.not_after=-1m
+    factory proxy site crowd/old.pem ac.not_after=-1m 'dn=/DC=org/DC=example/CN=Test User 2'
     gets 1 'deny banned'
-    gets 2 'deny ac-expired'
+    gets old 'deny ac-expired'
     assert_equal "$(held)" ''
     gets 3 'permit atlas001 new'
 }
@@ -215,7 +200,7 @@ an_unprivileged_reader_sees_held_leases_alone() {
     store_age site atlas001 86400
     local before
     before=$(store_leases site)
-    chmod a+r crowd/*
+    chmod a+r crowd/[12].pem
     run as_user voms-keys "$TEST_BUILDDIR/tests/lease/storm" -m held < <(seq -f "$conf crowd/%g.pem" 2)
     assert_stdout 'crowd/1.pem permit atlas001 held'
     assert_stdout 'crowd/2.pem deny wrong-account'
@@ -224,7 +209,6 @@ an_unprivileged_reader_sees_held_leases_alone() {
 
 one_user_many_times_at_once_gets_the_last_account() {
     storm_site site 1 4
-    factory crowd site crowd 1
     storm_logins site crowd/1.pem{,,,}{,,,}{,} | storm -j 32 >answers
     assert_answers answers 'permit storm001 new' 1
     assert_answers answers 'permit storm001 held' 31
@@ -232,7 +216,6 @@ one_user_many_times_at_once_gets_the_last_account() {
 
 more_users_than_accounts_fill_the_pool_exactly() {
     storm_site site 30 4
-    factory crowd site crowd 48
     storm_logins site crowd/{1..48}.pem | storm -j 48 "$@" >answers
     assert_answers answers 'permit .* new' 30
     assert_answers answers 'deny pool-full' 18

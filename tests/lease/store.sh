@@ -80,7 +80,7 @@ sql() {
 
 # server_make SERVER: an empty cluster that trusts everyone.
 server_make() {
-    install -d -o postgres -g postgres "$SERVERS"
+    install -d -o postgres -g postgres "$SERVERS" /run/postgresql
     [[ -d $SERVERS/.template ]] ||
         server_run initdb -D "$SERVERS/.template" -A trust -E UTF8 --no-locale --no-sync \
             --wal-segsize=1 >/dev/null
@@ -91,8 +91,31 @@ server_make() {
 server_start() {
     [[ -f $SERVERS/$1/port ]] || free_port >"$SERVERS/$1/port"
     server_run pg_ctl start -s -t 120 -D "$SERVERS/$1" -l "$SERVERS/$1.log" \
-        -o "-h 127.0.0.1 -p $(server_port "$1") -k $SERVERS"
+        -o "-h 127.0.0.1 -p $(server_port "$1") -k $SERVERS,/run/postgresql"
 }
+
+server_stop() { server_run pg_ctl stop -s -t 120 -m fast -D "$SERVERS/$1"; }
+
+# server_standby SERVER PRIMARY: a running copy that follows the primary.
+server_standby() {
+    server_run pg_basebackup -R -N -c fast -D "$SERVERS/$1" -h "$SERVERS" -p "$(server_port "$2")"
+    rm "$SERVERS/$1/port"
+    server_start "$1"
+}
+
+# hold SERVER STATEMENT: runs it in a transaction that stays open until let_go.
+hold() {
+    sql "$1" "BEGIN; $2; SELECT pg_sleep(600)" >/dev/null 2>&1 &
+    wait_for backends "$1" "wait_event = 'PgSleep'"
+}
+
+let_go() {
+    sql "$1" "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE wait_event = 'PgSleep'" \
+        >/dev/null
+}
+
+# backends SERVER CONDITION: whether pg_stat_activity has such a row.
+backends() { [[ $(sql "$1" "SELECT pid FROM pg_stat_activity WHERE $2") ]]; }
 
 # server_signal SERVER SIGNAL: to all of its processes. None can start in between.
 server_signal() {

@@ -1,10 +1,35 @@
 # shellcheck shell=bash
-# Logins from many nodes at once, and what must hold afterwards. Source it after store.sh.
+# Logins, one by one or from many nodes at once, and what must hold afterwards. Source it after
+# store.sh.
 #
-#     storm_site site 100 8; factory crowd site crowd 100
+#     make_crowd 100; storm_site site 100 8
 #     storm_logins site crowd/* | storm -j 64 >answers; assert_sound site answers
 
+# The start of the name of Test User 1's leases, and the configuration that single logins use.
+NAME=%2fdc%3dorg%2fdc%3dexample%2fcn%3dtest%20user%201
+conf=site/pam_voms.conf
+
 storm() { "$TEST_BUILDDIR/tests/lease/storm" "$@"; }
+
+# make_crowd COUNT: crowd/1.pem and up. Every site trusts them, as all have the same keys.
+make_crowd() {
+    factory site crowd-site
+    factory crowd crowd-site crowd "$1"
+}
+
+# login PROXY [USER]: sets $answer to what follows the proxy's name. $MODE may name a mode.
+login() { answer=$(storm -m "${MODE:-take}" <<<"$conf $*" 2>&1 | cut -d ' ' -f 2-); }
+
+# gets NUMBER START [USER]: the answer for that user of the crowd starts like this.
+gets() {
+    login "crowd/$1.pem" "${3-}"
+    [[ $answer == "$2"* ]] || fail "expected '$2', got '$answer'"
+}
+
+# fill [FIRST] LAST: those users log in, in turn.
+fill() { seq -f "$conf crowd/%g.pem" "$@" | storm >/dev/null; }
+
+release() { voms-map release --force --config "$conf" "$1" >/dev/null; }
 
 # storm_site SITE ACCOUNTS NODES [FIELD]...: /atlas maps to the pool "storm", of that size.
 # Each node has a configuration, SITE/nodeN.conf, and a cache of its own.
@@ -37,8 +62,8 @@ assert_answers() {
 
 # granted ANSWERS...: "ACCOUNT NAME" for each permit of a crowd's user in the group atlas, sorted.
 granted() {
-    awk '$2 == "permit" { sub(/.*\//, "", $1); sub(/\.pem$/, "", $1)
-        print $3, "%2fdc%3dorg%2fdc%3dexample%2fcn%3dtest%20user%20" $1 ":atlas" }' "$@" |
+    awk -v name="${NAME%1}" '$2 == "permit" { sub(/.*\//, "", $1); sub(/\.pem$/, "", $1)
+        print $3, name $1 ":atlas" }' "$@" |
         LC_ALL=C sort -u
 }
 
