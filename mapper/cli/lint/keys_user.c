@@ -41,9 +41,10 @@ static void check_reader_uri(struct lint *lint)
 {
     struct task scratch = {0};
     struct store *store = store_open(&scratch, &lint->config->lease, true);
+    const struct strings names = {(const char *[]){"%2f"}, 1};
     const char *account = NULL;
 
-    if (store == NULL || !store->methods->find(store, "%2f", &account))
+    if (store == NULL || !store->methods->find(store, &names, "", &account))
         task_deny(&scratch, REASON_SITE_ERROR,
                   "%s: the keys user %s cannot read the leases; check lease_store_reader and its "
                   "passfile: %s",
