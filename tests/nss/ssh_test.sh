@@ -5,7 +5,7 @@ source "$TEST_SRCDIR/tests/pam_voms/sshd.sh"
 
 printf '%s: files voms\n' passwd group >/etc/nsswitch.conf
 echo 'lhcb:50:51001:lhcb:5100:/home/%u:/bin/sh' >/etc/security/pam_voms.pools
-make_site 'write.voms-mapfile="/atlas" .lhcb\n'
+make_site 'write.voms-mapfile="/atlas" .lhcb\n' 'write.group-mapfile="/atlas" lhcb\n'
 voms-map init >/dev/null
 start_sshd
 echo 'session required pam_mkhomedir.so silent umask=077' >>/etc/pam.d/sshd
