@@ -49,15 +49,15 @@ static int refusal(const struct call *call, const struct task *task)
 /* What is wrong with the site is for its admins, who have the log. */
 const char *denial_message(struct task *scratch, const struct task *denial)
 {
-    const char *message = denial->reason == REASON_SITE_ERROR || denial->reason == REASON_NONE
-                              ? ""
-                              : task_printf(scratch, FRONT_DENY "%s: %s",
-                                            reason_code(denial->reason),
-                                            text_printable(scratch, denial->detail));
+    const char *message =
+        denial->reason == REASON_SITE_ERROR || denial->reason == REASON_NONE
+            ? ""
+            : task_printf(scratch, FRONT_DENY "%s: %s", reason_code(denial->reason),
+                          text_printable(scratch, denial->detail));
 
-    return *message != '\0'
-               ? message
-               : FRONT_DENY "site-error: this site has a fault; ask its admins to read its log";
+    return *message != '\0' ? message
+                            : FRONT_DENY
+               "site-error: this site has a fault; ask its admins to read its log";
 }
 
 static void tell_user(const struct call *call, const struct task *task)

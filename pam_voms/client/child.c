@@ -54,7 +54,8 @@ static pid_t start(struct task *task, const struct child *child, int log, const 
 
     if (identity_path == NULL || log_path == NULL)
         return -1;
-    strings_add(task, &words, task_printf(task, "-i%s", identity_path));
+    /* Unlike an IdentityFile, this is offered before the agent's keys. */
+    strings_add(task, &words, task_printf(task, "-oCertificateFile=%s", identity_path));
     strings_add(task, &words, task_printf(task, "-E%s", log_path));
     strings_add(task, &words, "-o" LOG_VERBOSE_OPTION);
     for (size_t i = 0; i < child->words.count; i++)

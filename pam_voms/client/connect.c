@@ -11,15 +11,7 @@ enum {
 
 /* Ours come before the user's, and ssh keeps the first value of each. All lists end in NULL. */
 static const char *const always[] = {"-oAddKeysToAgent=no", "-oIdentitiesOnly=yes",
-                                     "-oPubkeyAuthentication=yes", NULL};
-
-/* If the name is out of date, ssh must fail at once, not ask for that account's password. */
-static const char *const proxy_alone[] = {
-    "-oPreferredAuthentications=publickey",
-    ("-oPubkeyAcceptedAlgorithms=rsa-sha2-512-cert-v01@openssh.com,"
-     "rsa-sha2-256-cert-v01@openssh.com,ecdsa-sha2-nistp*-cert-v01@openssh.com,"
-     "ssh-ed25519-cert-v01@openssh.com"),
-    NULL};
+                                     "-oIdentityFile=none", "-oPubkeyAuthentication=yes", NULL};
 
 /* Undoes whatever the user's options and ssh_config would start. */
 static const char *const question_alone[] = {
@@ -66,8 +58,12 @@ static enum outcome attempt(struct client *client, const char *account, const ch
     };
     add_words(task, words, (const char *const[]){"-l", account, NULL});
     add_words(task, words, always);
+    /*
+     * If the name is out of date, ssh must fail at once, not ask for that account's password.
+     * PubkeyAcceptedAlgorithms is left alone: some builds hold host keys against it too.
+     */
     if (!client->second_factor)
-        add_words(task, words, proxy_alone);
+        strings_add(task, words, "-oPreferredAuthentications=publickey");
     if (question)
         add_words(task, words, question_alone);
     add_strings(task, words, question ? &arguments->connecting : &arguments->options);

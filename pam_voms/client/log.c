@@ -24,11 +24,22 @@ static const char *forced_message(const char *line)
     return end != NULL ? end + strlen("): ") : NULL;
 }
 
+/* The second kind meets a user whose ssh_config names many keys. */
+static bool is_refusal(const char *line, const char *message)
+{
+    if (message != NULL)
+        return !starts_with(line, "debug") && strstr(message, ": Permission denied (") != NULL;
+    return starts_with(line, "Received disconnect ") &&
+           strstr(line, ": Too many authentication failures") != NULL;
+}
+
 static void take_line(struct log *log, const char *line)
 {
     const char *message = forced_message(line);
 
-    if (message == NULL) {
+    if (!log->authenticated && is_refusal(line, message)) {
+        (void)snprintf(log->refusal, sizeof log->refusal, "%s", message != NULL ? message : line);
+    } else if (message == NULL) {
         log_write(log, line);
     } else if (starts_with(line, "debug")) {
         if (log->verbose)
@@ -38,8 +49,6 @@ static void take_line(struct log *log, const char *line)
         log->partial |= strstr(message, " with partial success") != NULL;
         if (log->verbose)
             log_write(log, message);
-    } else if (strstr(message, ": Permission denied (") != NULL && !log->authenticated) {
-        (void)snprintf(log->refusal, sizeof log->refusal, "%s", message);
     } else {
         log_write(log, message);
     }

@@ -13,8 +13,8 @@ struct proxy {
 bool proxy_load(struct task *task, struct proxy *proxy);
 
 /*
- * A descriptor of what `ssh -i` needs, or -1. It lives in memory and dies with this process.
- * `account` is as for ssh_cert_wrap().
+ * A descriptor of the certificate and key for ssh, or -1. It lives in memory and dies with this
+ * process. `account` is as for ssh_cert_wrap().
  */
 int proxy_identity(struct task *task, const struct proxy *proxy, const char *account);
 

@@ -121,7 +121,8 @@ static void run_phase(const char *name)
 
     while (strcmp(phases[i].name, name) != 0)
         require(++i < sizeof phases / sizeof *phases, name);
-    printf("%s: %s\n", name, phases[i].call(pamh, phases[i].flags) == PAM_SUCCESS ? "ok" : "refused");
+    printf("%s: %s\n", name,
+           phases[i].call(pamh, phases[i].flags) == PAM_SUCCESS ? "ok" : "refused");
 }
 
 static void run_step(const char *step, char *value)

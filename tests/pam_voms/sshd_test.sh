@@ -269,11 +269,20 @@ chained_command_serves_both() {
     assert_status 0
 }
 
+home_is_made_at_the_first_login() {
+    echo 'session required pam_mkhomedir.so umask=0077' >>/etc/pam.d/sshd
+    rm -r /home/atlasprd*
+    make_proxy role.pem fqan=/atlas/Role=production
+    X509_USER_PROXY=role.pem run voms-ssh gate 'stat -c "%n %U %a" ~'
+    assert_matches "$stdout" '^/home/(atlasprd0[0-9]{2}) atlasprd0[0-9]{2} 700$'
+    assert_equal "$(echo /home/atlasprd*)" "/home/${BASH_REMATCH[1]}"
+}
+
 ssh-keygen -q -t ed25519 -N '' -f plain
 # shellcheck disable=SC2016
 printf '#!/bin/sh\necho "$PASSWORD"\n' | install /dev/stdin askpass
 hash=$(openssl passwd -5 secret)
-sed -Ei "s,^(admin|cmsprod|grid):[^:]*,\1:$hash," /etc/shadow
+sed -Ei "s,^(admin|cmsprod|grid):[^:]*,\1:$hash," /etc/passwd
 install -D "$TEST_SRCDIR/etc/sshd/chained-keys" /usr/local/sbin/chained-keys
 printf '#!/bin/sh\ncat %s/plain.pub\n' "$PWD" | install /dev/stdin /usr/bin/sss_ssh_authorizedkeys
 
@@ -315,5 +324,6 @@ test_cases forged_environment_is_no_proof banned_first_login_takes_no_lease \
     without_pam_a_proxy_opens_its_own_account_alone ordinary_certificate_logs_in \
     ordinary_password_logs_in password_opens_no_proxy_only_account \
     typo_denies_proxies_and_is_logged second_factor_leaves_one_decision \
-    failed_second_factor_decides_nothing chained_command_serves_both
+    failed_second_factor_decides_nothing chained_command_serves_both \
+    home_is_made_at_the_first_login
 done_testing

@@ -104,6 +104,18 @@ recovers_from_a_released_lease() {
     assert_equal "$(ls shared)" ''
 }
 
+recovers_among_many_keys() {
+    local keys=() number
+    for number in 1 2 3 4 5 6 7; do
+        ssh-keygen -q -t ed25519 -N '' -f "shared/$number"
+        keys+=(-i "shared/$number")
+    done
+    voms-ssh gate true
+    rm "$SITE"/gridmapdir/%*
+    run voms-ssh "${keys[@]}" gate printenv VOMS_VO
+    assert_equal "$stdout" atlas
+}
+
 damaged_memory_is_passed_over() {
     voms-ssh gate true
     echo '-oProxyCommand=false' | tee ~/.cache/voms-ssh/* >/dev/null
@@ -148,6 +160,8 @@ logs_where_it_is_told() {
     run voms-ssh -v -E shared/log gate true
     assert_equal "$stderr" ''
     assert_contains "$(<shared/log)" $'\nAuthenticated to 127.0.0.1'
+    run voms-ssh -v -y gate true
+    assert_contains "$(syslog_lines)" 'Authenticated to 127.0.0.1'
     run voms-ssh -p "$(free_port)" gate true
     assert_status 255
     assert_matches "$stderr" $'^ssh: connect to host [^\n]*refused\r?$'
@@ -209,7 +223,7 @@ leaves_no_key_in_the_agent() {
 
 carries() {
     echo contents >shared/from
-    "$@" <<<"put shared/from $PWD/shared/to"
+    "$@" <<<"put shared/from $PWD/shared/to" >/dev/null
     assert_equal "$(<shared/to)" contents
     assert_equal "$(stat -c %G shared/to)" atlas
 }
@@ -243,7 +257,7 @@ test_cases first_login_needs_no_name_and_the_next_one_connection \
     front_account_may_have_another_name each_role_has_its_account recovers_from_a_released_lease \
     damaged_memory_is_passed_over never_runs_the_command_twice shares_a_connection \
     goes_to_the_background logs_where_it_is_told leaves_no_key_in_the_agent carries_git \
-    has_help_and_version
+    recovers_among_many_keys has_help_and_version
 test_case 'recovers under -q' recovers_from_a_released_lease -q
 test_case 'runs once under -q' never_runs_the_command_twice -q
 for fields in proxy.key=P-{256,384,521} file.key=pkcs1 file.format=crlf proxies=3 ac.bulk=900; do
