@@ -32,7 +32,7 @@ static void add_option(struct task *task, struct strings *list, int letter, cons
 static void note_option(struct task *task, int letter, const char *value,
                         struct arguments *arguments)
 {
-    const char *keywords = letter == 'o' ? value : "";
+    const char *keywords = letter == 'o' && value != NULL ? value : "";
 
     /* As in ssh, the first name wins. */
     if (arguments->user == NULL)
