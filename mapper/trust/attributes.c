@@ -47,24 +47,33 @@ static bool check_issuer(struct task *task, const struct ac *ac, const struct si
             ac->vo, dn_subject(task, signer->cert), signer->voucher);
     return same_unique_id(ac->issuer_unique_id, signer->cert) ||
            deny(task, REASON_AC_INVALID,
-                "the VOMS attributes for %s do not repeat the unique ID of their signer; tell the "
-                "VO's admins",
-                ac->vo);
+                "the VOMS attributes for %s do not repeat the unique ID of their signer (tried "
+                "%s); tell the VO's admins",
+                ac->vo, signer->voucher);
 }
 
 /* The specification asks for the certificate's issuer; most servers write its subject. */
+static const char *holder_difference(struct task *task, const struct ac *ac, const X509 *holder)
+{
+    const ASN1_INTEGER *serial = X509_get0_serialNumber(holder);
+
+    if (ASN1_INTEGER_cmp(ac->holder_serial, serial) != 0)
+        return task_printf(task, "serial %s, not %s", serial_text(task, ac->holder_serial),
+                           serial_text(task, serial));
+    if (X509_NAME_cmp(ac->holder, X509_get_subject_name(holder)) != 0 &&
+        X509_NAME_cmp(ac->holder, X509_get_issuer_name(holder)) != 0)
+        return "another name";
+    return same_unique_id(ac->holder_unique_id, holder) ? NULL : "another unique ID";
+}
+
 static bool check_holder(struct task *task, const struct ac *ac, const X509 *holder)
 {
-    if ((X509_NAME_cmp(ac->holder, X509_get_subject_name(holder)) == 0 ||
-         X509_NAME_cmp(ac->holder, X509_get_issuer_name(holder)) == 0) &&
-        ASN1_INTEGER_cmp(ac->holder_serial, X509_get0_serialNumber(holder)) == 0 &&
-        same_unique_id(ac->holder_unique_id, holder))
-        return true;
-    return deny(task, REASON_AC_INVALID,
-                "the holder of the VOMS attributes for %s is another certificate (serial %s) than "
-                "the user's (serial %s); run voms-proxy-init",
-                ac->vo, serial_text(task, ac->holder_serial),
-                serial_text(task, X509_get0_serialNumber(holder)));
+    const char *difference = holder_difference(task, ac, holder);
+
+    return difference == NULL || deny(task, REASON_AC_INVALID,
+                                      "the holder of the VOMS attributes for %s is another "
+                                      "certificate than the user's (%s); run voms-proxy-init",
+                                      ac->vo, difference);
 }
 
 static bool check_period(const struct trust *trust, const struct ac *ac)

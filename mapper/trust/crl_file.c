@@ -96,6 +96,17 @@ static bool read_scope(struct task *task, struct crl_file *file)
     return true;
 }
 
+/* RFC 5280 5.3: such an extension may change what the other entries mean. */
+static bool check_entries(struct task *task, const struct crl_file *file)
+{
+    const STACK_OF(X509_REVOKED) *entries = X509_CRL_get_REVOKED(file->crl);
+
+    for (int i = 0; i < sk_X509_REVOKED_num(entries); i++)
+        if (X509_REVOKED_get_ext_by_critical(sk_X509_REVOKED_value(entries, i), 1, -1) >= 0)
+            return deny_file(task, file, "has an entry with a critical extension");
+    return true;
+}
+
 static bool read_facts(struct task *task, struct crl_file *file)
 {
     const X509_ALGOR *algorithm = NULL;
@@ -105,7 +116,7 @@ static bool read_facts(struct task *task, struct crl_file *file)
         return deny_file(task, file, "does not say when it is valid");
     X509_CRL_get0_signature(file->crl, NULL, &algorithm);
     file->digest = signature_digest(algorithm);
-    return read_scope(task, file);
+    return read_scope(task, file) && check_entries(task, file);
 }
 
 static void save_index(struct index_builder *builder, const struct crl_file *file)
@@ -139,6 +150,10 @@ static bool read_whole(struct task *task, const struct chain *cas, struct crl_fi
             file->signer = cas->certs[i];
     if (file->signer == NULL)
         return deny_file(task, file, "is not signed by its CA");
+    if (!(X509_get_key_usage(file->signer) & KU_CRL_SIGN))
+        return deny(task, REASON_CRL_UNAVAILABLE,
+                    "the CRL %s is signed by a CA that lacks the key usage cRLSign; update the CA",
+                    file->source.file->path);
     if (!read_facts(task, file) || !bind_to(task, file->signer, file))
         return false;
     save_index(builder, file);

@@ -11,7 +11,7 @@ enum crl_scope {
 };
 
 struct crl_file {
-    const X509 *signer; /* NULL if the CRL is another name's, which only shares the hash */
+    X509 *signer; /* NULL if the CRL is another name's, which only shares the hash */
     struct period period;
     int digest;
     int scope;

@@ -1,6 +1,9 @@
 #include "mapper/trust/signer.h"
 
+#include <openssl/x509v3.h>
+
 #include "mapper/base/text.h"
+#include "mapper/credential/auth_context.h"
 #include "mapper/credential/dn.h"
 #include "mapper/trust/crl.h"
 #include "mapper/trust/lsc.h"
@@ -23,13 +26,19 @@ static bool deny_signer(struct task *task, const struct ac *ac, const char *vouc
 static bool check_server(struct trust *trust, const struct chain *chain, struct path *path)
 {
     struct task *task = trust->task;
+    const struct auth_context *context = NULL;
 
     if (!verify_chain(trust, chain, path))
         return false;
     if (path->end_entity > 0)
         return deny(task, REASON_AC_UNTRUSTED, "its certificate is a proxy");
+    if (!(X509_get_key_usage(path->certs[0]) & KU_DIGITAL_SIGNATURE))
+        return deny(task, REASON_AC_UNTRUSTED,
+                    "its certificate lacks the key usage digitalSignature; tell the VO's admins");
+    /* The context is read only so that a critical one that we do not understand denies. */
     return crl_check(trust, path) && namespaces_check(task, trust->policy->ca_dir, path) &&
-           profile_check(task, PROFILE_OFF, path);
+           profile_check(task, PROFILE_OFF, path) &&
+           auth_context_of_cert(task, path->certs[0], &context);
 }
 
 static bool names_match(struct task *task, const struct strings *names, const struct path *path)

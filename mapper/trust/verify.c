@@ -235,6 +235,13 @@ bool verify_delegation(const struct trust *trust, const struct path *path, const
         if (info == NULL)
             return deny(task, REASON_PROXY_INVALID, "the policy of %s cannot be read",
                         describe(task, path, i));
+        /* OpenSSL takes -1 for no limit. */
+        if (info->pcPathLengthConstraint != NULL &&
+            ASN1_STRING_type(info->pcPathLengthConstraint) == V_ASN1_NEG_INTEGER)
+            return deny(task, REASON_PROXY_INVALID,
+                        "%s has a negative path length; run voms-proxy-init",
+                        describe(task, path, i));
+
         const ASN1_OBJECT *language = info->proxyPolicy->policyLanguage;
         if (OBJ_obj2nid(language) == NID_id_ppl_inheritAll)
             continue;

@@ -10,6 +10,7 @@
     PERMIT(name, "dn=" BASE subject, RULE(BASE rule), "acs=0", "want.account=cmsprod")
 
 /* The factory undoes one level of escapes in the files that it writes. */
+/* NOLINTBEGIN(bugprone-suspicious-missing-comma): fields are pasted together from macros. */
 static const struct verdict rows[] = {
     MAPS("service name, bare slash", "/CN=host/a.example.org", "/CN=host/a.example.org"),
     MAPS("service name, escaped slash", "/CN=host/a.example.org", "/CN=host\\\\/a.example.org"),
@@ -36,6 +37,7 @@ static const struct verdict rows[] = {
     DENY("a value cannot pose as an escape", "profile", "", "dn=" BASE "/CN=Test User \\\\x31", "",
          "acs=0", "want.account=cmsprod"),
 };
+/* NOLINTEND(bugprone-suspicious-missing-comma) */
 
 static void spellings_share_a_key(void **state)
 {

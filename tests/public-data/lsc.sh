@@ -6,7 +6,7 @@ source "$TEST_SRCDIR/tests/harness/lib.sh"
 vouches() {
     local folder=${2%/*} host=${2##*/}
     local fields=("ac.vo=${folder##*/}" "ac.host=${host%.lsc}" "conf.voms_dir=\"$1\""
-        "ca.subject=$4" 'write.voms-mapfile="/*" .atlas')
+        "ca.subject=$4" 'write.voms-mapfile="/*" .atlas' pool.atlas=1 pool.atlasprd=0)
 
     make_site "${fields[@]}" "voms.subject=$3"
     run voms-map check --json "$SITE/proxy.pem"

@@ -9,6 +9,7 @@
 #define BAN(fqan) "write.ban-voms-mapfile=\"" fqan "\""
 #define RULE(fqan) "write.voms-mapfile=\"" fqan "\" .atlas"
 
+/* NOLINTBEGIN(bugprone-suspicious-missing-comma): fields are pasted together from macros. */
 static const struct verdict rows[] = {
     /* 3: the frame */
     DENY("version 1", INVALID, "", "ac.version=1", "ac.version=2", NULL),
@@ -28,11 +29,11 @@ static const struct verdict rows[] = {
     /* 3.1: the holder */
     PERMIT("holder by subject", "ac.holder=subject"),
     PERMIT("holder by issuer", "ac.holder=issuer"),
-    DENY("another holder's serial", INVALID, "holder", "ac.holder_serial=8", "ac.holder_serial=7",
-         "user.serial=7"),
+    DENY("another holder's serial", INVALID, "serial 08, not 07", "ac.holder_serial=8",
+         "ac.holder_serial=7", "user.serial=7"),
     DENY("another holder's serial, by issuer", INVALID, "", "ac.holder_serial=8",
          "ac.holder_serial=7", "user.serial=7", "ac.holder=issuer"),
-    DENY("another holder's name", INVALID, "", "ac.holder=" FACTORY_ROBOT_DN,
+    DENY("another holder's name", INVALID, "another name", "ac.holder=" FACTORY_ROBOT_DN,
          "ac.holder=" FACTORY_USER_DN, NULL),
     DENY("a stolen AC", INVALID, LSC_FILE, "ac.holder_of=host", "ac.holder_of=user", NULL),
     DENY("a proxy cannot lend its serial", INVALID, "", "ac.holder_serial=8", "", "proxy.serial=8"),
@@ -40,7 +41,8 @@ static const struct verdict rows[] = {
     DENY("holder as entityName", INVALID, "", "ac.holder_form=entity", "", NULL),
     DENY("holder with entityName too", INVALID, "", "ac.holder_form=both", "", NULL),
     DENY("empty holder", INVALID, "", "ac.der.holder=3000", "", NULL),
-    DENY("holder's unique ID differs", INVALID, "", "ac.holder_uid=02", "", "user.subject_uid=01"),
+    DENY("holder's unique ID differs", INVALID, "another unique ID", "ac.holder_uid=02", "",
+         "user.subject_uid=01"),
     DENY("holder's unique ID missing", INVALID, "", "ac.holder_uid=none", "",
          "user.subject_uid=01"),
     DENY("holder's unique ID unwanted", INVALID, "", "ac.holder_uid=01", "", NULL),
@@ -52,7 +54,8 @@ static const struct verdict rows[] = {
     DENY("issuer is not the signer", "ac-untrusted", "another issuer",
          "ac.issuer=/CN=other.example.org", "", NULL),
     DENY("empty issuer", INVALID, "issuer", "ac.issuer=", "", NULL),
-    DENY("issuer's unique ID differs", INVALID, "", "ac.issuer_uid=02", "", "voms.subject_uid=01"),
+    DENY("issuer's unique ID differs", INVALID, LSC_FILE, "ac.issuer_uid=02", "",
+         "voms.subject_uid=01"),
     DENY("issuer's unique ID missing", INVALID, "unique ID", "ac.issuer_uid=none", "",
          "voms.subject_uid=01"),
     DENY("issuer's unique ID unwanted", INVALID, "", "ac.issuer_uid=01", "", NULL),
@@ -185,6 +188,7 @@ static const struct verdict rows[] = {
     DENY("an empty sequence hides no older AC", "malformed", "empty",
          "proxy2.ext." VOMS(5) "=DER:30023000", "", "proxies=2"),
 };
+/* NOLINTEND(bugprone-suspicious-missing-comma) */
 
 int main(void)
 {

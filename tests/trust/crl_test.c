@@ -12,6 +12,7 @@
 #define NAMESAKE "> cert next", "kind=ca", "subject=" FACTORY_CA_DN
 #define UNAVAILABLE "crl-unavailable"
 
+/* NOLINTBEGIN(bugprone-suspicious-missing-comma): fields are pasted together from macros. */
 static const struct verdict rows[] = {
     DENY("revoked user", "revoked", "", "crl.revoke=user", "crl.revoke=host", NULL),
     DENY("revoked user, if-present", "revoked", "", IF_PRESENT, OFF, "crl.revoke=user"),
@@ -55,7 +56,8 @@ static const struct verdict rows[] = {
     DENY("forged CRL, if-present", UNAVAILABLE, "", IF_PRESENT, OFF, "crl.signature=forged"),
     DENY("CRL signed by another key", UNAVAILABLE, "", "crl.signer=host", "", IF_PRESENT),
     DENY("CRL in another's name", UNAVAILABLE, "", "crl.issuer=/CN=Other CA", "", NULL),
-    DENY("CA without cRLSign", UNAVAILABLE, "", "ca.ext.keyUsage=critical,keyCertSign", "", NULL),
+    DENY("CA without cRLSign", UNAVAILABLE, "cRLSign", "ca.ext.keyUsage=critical,keyCertSign", "",
+         NULL),
     DENY("damaged CRL", UNAVAILABLE, "", IF_PRESENT, OFF, "crl.der.entries=30020500"),
     DENY("MD5 on the CRL", "weak-crypto", "MD5", "crl.digest=md5", "crl.digest=sha1",
          "conf.allow_sha1=true"),
@@ -87,6 +89,7 @@ static const struct verdict rows[] = {
            "> crl ca", "file=r1"),
     PERMIT("another CA's expired CRL", "> cert other", "kind=ca", "> crl other", "next_update=-1s"),
 };
+/* NOLINTEND(bugprone-suspicious-missing-comma) */
 
 static const char *crl_path(struct job *job)
 {

@@ -15,6 +15,7 @@
 #define NEXT "------ NEXT CHAIN ------\n"
 #define UNDER_SUBCA "subca=yes", "user.signer=ca", "voms.signer=subca"
 
+/* NOLINTBEGIN(bugprone-suspicious-missing-comma): fields are pasted together from macros. */
 static const struct verdict rows[] = {
     PERMIT("no last newline", LSC(SERVER "\n" CA)),
     PERMIT("CRLF", LSC(SERVER "\r\n" CA "\r\n")),
@@ -84,8 +85,8 @@ static const struct verdict rows[] = {
          "voms.digest=sha1"),
     DENY("server outside its CA's namespace", UNTRUSTED, "namespace",
          "voms.subject=/DC=net/CN=voms", "", "ca.permit=/DC=org/"),
-    DENY("server that may not sign", UNTRUSTED, "", "voms.ext.keyUsage=critical,keyEncipherment",
-         "", NULL),
+    DENY("server that may not sign", UNTRUSTED, "digitalSignature",
+         "voms.ext.keyUsage=critical,keyEncipherment", "", NULL),
     DENY("server with an unknown critical extension", UNTRUSTED, "",
          "voms.ext.1.3.6.1.4.1.32473.1=critical,DER:0500", "", NULL),
     DENY("a proxy is no server", UNTRUSTED, "", "ac.signer=proxy", "ac.signer=voms", "proxies=2",
@@ -93,6 +94,7 @@ static const struct verdict rows[] = {
          LSC(GOOD NEXT FACTORY_USER_DN "/CN=1\n" FACTORY_USER_DN "\n")),
     DENY("no certificates in the AC", UNTRUSTED, "", "ac.certs=none", "", NULL),
 };
+/* NOLINTEND(bugprone-suspicious-missing-comma) */
 
 /* Puts a certificate of the site's into its vomsdir, in place of the LSC file. */
 static const char *old_site(const char *cert, const char *place, const char *const *fields)

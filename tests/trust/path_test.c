@@ -8,6 +8,7 @@
 /* A second CA under the first one's name, and so its hash. */
 #define NAMESAKE "> cert next", "kind=ca", "subject=" FACTORY_CA_DN
 
+/* NOLINTBEGIN(bugprone-suspicious-missing-comma): fields are pasted together from macros. */
 static const struct verdict rows[] = {
     PERMIT("the default", "want.dn=" FACTORY_USER_DN, "want.fqans=/atlas"),
     PERMIT("an end entity alone is a proxy with no AC", "proxies=0", "want.account=cmsprod"),
@@ -122,6 +123,7 @@ static const struct verdict rows[] = {
          "key=rsa2048:other", "> proxy"),
     PERMIT("another CA's broken file", "write.certificates/00000000.0=broken"),
 };
+/* NOLINTEND(bugprone-suspicious-missing-comma) */
 
 int main(void)
 {

@@ -4,6 +4,7 @@
 #define UNKNOWN "1.3.6.1.4.1.32473.1"
 #define LIMITED "proxy.policy=limited"
 
+/* NOLINTBEGIN(bugprone-suspicious-missing-comma): fields are pasted together from macros. */
 static const struct verdict rows[] = {
     PERMIT("delegated twice", "proxies=2", "want.fqans=/atlas"),
     PERMIT("delegated ten times", "proxies=10", "want.fqans=/atlas"),
@@ -79,6 +80,7 @@ static const struct verdict rows[] = {
     DENY("an empty list of services", "proxy-restricted", "", "conf.limited_proxy_services={}", "",
          LIMITED, "service=file"),
 };
+/* NOLINTEND(bugprone-suspicious-missing-comma) */
 
 int main(void)
 {
