@@ -28,6 +28,10 @@ AC_CHECK_LIB([pam], [pam_syslog], [AC_SUBST([PAM_LIBS], [-lpam])],
 AC_SEARCH_LIBS([dlopen], [dl])
 AC_SEARCH_LIBS([pthread_mutex_lock], [pthread])
 
+AC_ARG_WITH([systemd-dir],
+    [AS_HELP_STRING([--with-systemd-dir=DIR], [where the timer goes @<:@PREFIX/lib/systemd/system@:>@])],
+    [systemddir=$withval], [systemddir='${prefix}/lib/systemd/system'])
+AC_SUBST([systemddir])
 VOMS_PAM_DIR
 VOMS_COMPILER_FLAGS
 

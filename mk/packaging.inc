@@ -1,0 +1,64 @@
+completiondir = $(datadir)/bash-completion/completions
+dist_completion_DATA = packaging/completion/voms-map
+
+dist_systemd_DATA = packaging/voms-map-lint.timer
+systemd_DATA = packaging/voms-map-lint.service
+CLEANFILES += $(systemd_DATA)
+packaging/voms-map-lint.service: packaging/voms-map-lint.service.in Makefile
+	$(AM_V_GEN)$(MKDIR_P) packaging && \
+		$(SED) 's|[@]bindir@|$(bindir)|' $(srcdir)/packaging/voms-map-lint.service.in >$@
+
+# Both modules are only ever loaded by name, so nothing needs the files for linking against them.
+install-data-hook:
+	rm -f '$(DESTDIR)$(pamdir)/pam_voms.la'
+install-exec-hook:
+	rm -f '$(DESTDIR)$(libdir)/libnss_voms.la' '$(DESTDIR)$(libdir)/libnss_voms.so'
+uninstall-hook:
+	rm -f '$(DESTDIR)$(pamdir)/pam_voms.so' '$(DESTDIR)$(libdir)'/libnss_voms.so.2*
+
+EXTRA_DIST += \
+	debian/changelog \
+	debian/control \
+	debian/copyright \
+	debian/libnss-voms.install \
+	debian/libpam-voms.install \
+	debian/rules \
+	debian/source/format \
+	debian/source/options \
+	debian/voms-map.install \
+	debian/voms-map.postinst \
+	debian/voms-map.postrm \
+	debian/voms-ssh.install \
+	packaging/pam_voms.spec \
+	packaging/voms-map-lint.service.in \
+	tests/install/install.sh
+
+# The pages link to each other and to the samples, so they keep their places.
+nobase_dist_doc_DATA = README.md \
+	docs/architecture.md \
+	docs/audit.md \
+	docs/install.md \
+	docs/performance.md \
+	docs/conformance.md \
+	docs/gridftp.md \
+	docs/gsisshd.md \
+	docs/leases.md \
+	docs/many-nodes.md \
+	docs/sshd.md \
+	etc/ban-mapfile \
+	etc/ban-voms-mapfile \
+	etc/grid-mapfile \
+	etc/gridftp/gridftp.conf \
+	etc/groupmapfile \
+	etc/gsi-authz.conf \
+	etc/gsisshd/pam \
+	etc/gsisshd/sshd_config \
+	etc/pam.d/voms-env \
+	etc/pam_voms.conf \
+	etc/pam_voms.pools \
+	etc/release-hook \
+	etc/sshd/chained-keys \
+	etc/sshd/pam \
+	etc/sshd/sshd_config \
+	etc/voms-mapfile \
+	etc/vomsdir/atlas/voms.example.org.lsc
