@@ -16,7 +16,8 @@ every_cited_test_exists() {
 }
 
 every_requirement_cites_a_test() {
-    assert_equal "$(grep '^|' "$page" | grep -vE '\| Test \|$|^\|[-| ]+$|\.(c|sh):[^|]+\|$')" ''
+    run grep -vE '\| Test \|$|^\|[-| ]+$|\.(c|sh):[^|]+\|$' < <(grep '^|' "$page")
+    assert_equal "$stdout" ''
 }
 
 every_profile_rule_is_listed() {
