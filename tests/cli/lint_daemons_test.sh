@@ -2,6 +2,7 @@
 # voms-map lint on the set-up of sshd and gsisshd, starting from the snippets in etc/.
 source "$TEST_SRCDIR/tests/harness/lib.sh"
 source "$TEST_SRCDIR/tests/cli/lint.sh"
+source "$TEST_SRCDIR/tests/lease/store.sh"
 
 ETC=$TEST_SRCDIR/etc
 STACK=/etc/pam.d/sshd
@@ -129,7 +130,18 @@ ordinary_user_is_told_what_was_not_checked() {
     assert_matches "$stdout" 'note: .* what voms-keys can read was not checked'
 }
 
+leases_in_postgresql() {
+    STORE=postgresql store_site site
+    cp site/pam_voms.conf "$CONF"
+    clean
+    sql main "UPDATE accounts SET name = account || ':atlasprd', leased = now(), last_use = now()
+        WHERE account LIKE 'atlasprd%'"
+    finds_only 'pool atlasprd is full'
+    sql main 'UPDATE accounts SET name = NULL, leased = NULL, last_use = NULL'
+    edited "$CONF" s/pam_voms_reader/stranger/ 'voms-keys cannot read the leases'
+}
+
 test_cases keys_command_needs_the_pam_lines chained_keys_command lines_in_an_included_file \
     host_without_our_daemons daemon_of_another_configuration gsisshd \
-    ordinary_user_is_told_what_was_not_checked
+    ordinary_user_is_told_what_was_not_checked leases_in_postgresql
 done_testing

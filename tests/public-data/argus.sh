@@ -54,4 +54,16 @@ profile untrusted bad-policy-empty-subjectdn
 for name in bad1 bad2 bad3 bad4a bad-policy-{empty-alias,missing-alias,missing-subjectdn}; do
     profile site-error "$name"
 done
+
+mapfiles_are_read() {
+    make_site "conf.map={\"fqan:$data/grid-mapfile\", \"dn:$data/grid-mapfile\"}" \
+        "conf.group_mapfile=\"$data/group-mapfile\""
+    add_account robin 5000 4300
+    run voms-map check --json --dn '/CN=Robin/OU=Grid User'
+    assert_json .account robin
+    run voms-map check --json --dn '/CN=Robin/OU=Grid User' --fqan /atlas
+    assert_json '[.account, .gid]' '["atlas001",4100]'
+}
+
+test_cases mapfiles_are_read
 done_testing

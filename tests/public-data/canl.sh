@@ -17,7 +17,8 @@ decide() {
 gets_its_verdict() {
     case $4 in
     parse-*) decide "$1" ;;
-    *) decide "$1" "ca.subject=$2" "dn=$3" ;;
+    # With no proxy, since two rows give the user the CA's own name.
+    *) decide "$1" "ca.subject=$2" "dn=$3" proxies=0 ;;
     esac
     case $4 in
     permit) assert_json .account atlas001 ;;

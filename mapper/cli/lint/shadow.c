@@ -144,10 +144,9 @@ static void add(struct shadows *shadows, const struct entry *draft)
     if (entry == NULL)
         return;
     *entry = *draft;
-    for (size_t i = 0; i < SAML_PATTERNS && draft->patterns[i] != NULL; i++)
-        entry->patterns[i] =
-            task_strndup(shadows->task, draft->patterns[i], strlen(draft->patterns[i]));
-    const char *pattern = draft->patterns[0];
+    const char *pattern = entry->patterns[0] = task_printf(shadows->task, "%s", draft->patterns[0]);
+    for (size_t i = 1; i < SAML_PATTERNS && draft->patterns[i] != NULL; i++)
+        entry->patterns[i] = task_printf(shadows->task, "%s", draft->patterns[i]);
     entry->key = entry->wild ? choose_piece(shadows, pattern) : index_key(pattern, strlen(pattern));
     entry->next = shadows->buckets[entry->key % BUCKETS];
     shadows->buckets[entry->key % BUCKETS] = entry;
