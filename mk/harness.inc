@@ -23,8 +23,9 @@ stage/environment: Makefile tests/harness/stage tests/harness/sandboxctl$(EXEEXT
 	$(AM_V_GEN)rm -rf stage/root && $(MKDIR_P) stage
 	$(AM_V_at)$(MAKE) $(AM_MAKEFLAGS) install DESTDIR="$$PWD/stage/root" >stage/log 2>&1 || \
 		{ cat stage/log; exit 1; }
-	$(AM_V_at)srcdir='$(srcdir)' bindir='$(bindir)' libdir='$(libdir)' pamdir='$(pamdir)' \
-		sysconfdir='$(sysconfdir)' CC='$(CC)' CFLAGS='$(CFLAGS)' $(srcdir)/tests/harness/stage
+	$(AM_V_at)srcdir='$(srcdir)' prefix='$(prefix)' bindir='$(bindir)' libdir='$(libdir)' \
+		pamdir='$(pamdir)' sysconfdir='$(sysconfdir)' \
+		CC='$(CC)' CFLAGS='$(CFLAGS)' $(srcdir)/tests/harness/stage
 
 .PHONY: stage check-programs lint-flags clean-stage
 stage: stage/environment tests/factory/factory$(EXEEXT)
