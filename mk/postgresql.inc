@@ -33,6 +33,7 @@ EXTRA_DIST += \
 	tests/lease/postgresql_storm_test.sh \
 	tests/lease/postgresql_test.sh \
 	docs/many-nodes.md \
+	tests/bench/postgresql.sh \
 	tests/lease/documented.sh \
 	tests/lease/store.sh \
 	tests/lease/storm.sh

@@ -90,8 +90,6 @@ bool lease_acquire(struct task *task, const struct lease_policy *policy,
         if (result != STORE_AGAIN)
             return result == STORE_DONE;
     } while (!task->starved && backoff_wait(&backoff));
-    return deny(task, REASON_SITE_ERROR,
-                "the accounts of the pool %s in %s stayed locked by another process, such as a "
-                "release; try again",
+    return deny(task, REASON_SITE_ERROR, "the accounts of the pool %s in %s " STAYED_LOCKED,
                 request->pool, store->label);
 }

@@ -224,6 +224,31 @@ more_users_than_accounts_fill_the_pool_exactly() {
 
 threads_fill_the_pool_exactly() { more_users_than_accounts_fill_the_pool_exactly -t; }
 
+a_release_names_a_third_link() {
+    site
+    fill 1
+    ln site/gridmapdir/atlas001 backup
+    run release atlas001
+    assert_status 1
+    assert_stderr 'exactly two links'
+    rm backup
+    release atlas001
+}
+
+# The hook stands in for LCMAPS, which touches a lease with no lock.
+a_lease_used_during_the_hook_stays() {
+    printf '#!/bin/sh\ntouch %s/site/gridmapdir/atlas001\n' "$PWD" >/etc/touch-hook
+    chmod 755 /etc/touch-hook
+    site 'conf.release_hook="/etc/touch-hook"'
+    fill 2
+    store_age site atlas001 86400
+    run release atlas001
+    assert_stderr 'used or changed just now'
+    release atlas002
+    assert_equal "$(held)" "atlas001 $NAME:atlas"
+}
+
+test_cases a_release_names_a_third_link a_lease_used_during_the_hook_stays
 on_both_stores \
     the_same_user_gets_the_same_account \
     letter_case_does_not_make_another_user \

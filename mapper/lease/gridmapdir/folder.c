@@ -184,7 +184,7 @@ enum store_result account_lock(const struct folder *folder, const char *account,
     return passing ? STORE_AGAIN : STORE_DENIED;
 }
 
-enum store_result account_await(const struct folder *folder, const char *account, int *fd)
+bool account_await(const struct folder *folder, const char *account, int *fd)
 {
     struct backoff backoff = {0};
     enum store_result result = STORE_AGAIN;
@@ -192,5 +192,8 @@ enum store_result account_await(const struct folder *folder, const char *account
     while ((result = account_lock(folder, account, true, fd)) == STORE_AGAIN &&
            backoff_wait(&backoff))
         continue;
-    return result;
+    if (result == STORE_AGAIN)
+        return deny(folder->store.task, REASON_SITE_ERROR, "%s/%s " STAYED_LOCKED,
+                    folder->store.label, account);
+    return result == STORE_DONE;
 }

@@ -58,8 +58,8 @@ bool hint_write(struct task *task, int fd, const char *account, const char *leas
 enum store_result account_lock(const struct folder *folder, const char *account, bool exclusive,
                                int *fd);
 
-/* An exclusive account_lock() that waits some seconds. */
-enum store_result account_await(const struct folder *folder, const char *account, int *fd);
+/* An exclusive account_lock() that waits some seconds, and then denies. */
+bool account_await(const struct folder *folder, const char *account, int *fd);
 
 /* The account that a lease's file is linked to, or NULL if there is no such lease. */
 bool folder_find(const struct folder *folder, const char *file, const char **account);

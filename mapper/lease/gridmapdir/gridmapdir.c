@@ -125,23 +125,42 @@ static bool list(struct store *store, struct leases *leases)
     return !store->task->starved;
 }
 
+/* Whether the locked account is still held as it was listed, last use included. */
+static enum store_result check_unused(const struct folder *folder, int fd,
+                                      const struct lease *lease, const char *file)
+{
+    const char *account = NULL;
+    struct stat status;
+
+    /* That waits for a third link to go, and tells what to do about one that stays. */
+    if (!folder_find(folder, file, &account))
+        return STORE_DENIED;
+
+    const enum store_result result = check_held(folder, fd, file, &status);
+    return result == STORE_DONE && status.st_mtime != lease->last_use ? STORE_AGAIN : result;
+}
+
 static enum store_result
 release(struct store *store, const struct lease *lease,
         bool (*prepare)(struct task *task, const struct lease *lease, void *context), void *context)
 {
     const struct folder *folder = (struct folder *)store;
     const char *file = lease_file_name(store->task, lease->name);
-    struct stat status;
     int fd = -1;
-    enum store_result result = account_await(folder, lease->account, &fd);
 
-    if (result != STORE_DONE)
-        return result;
-    result = folder_active(store) ? check_held(folder, fd, file, &status) : STORE_DENIED;
-    if (result == STORE_DONE && status.st_mtime != lease->last_use)
-        result = STORE_AGAIN;
-    if (result == STORE_DONE && !prepare(store->task, lease, context))
-        result = STORE_DENIED;
+    if (lease->account == NULL) {
+        (void)deny_orphan(folder, file);
+        return STORE_DENIED;
+    }
+    if (!account_await(folder, lease->account, &fd))
+        return STORE_DENIED;
+
+    enum store_result result =
+        folder_active(store) ? check_unused(folder, fd, lease, file) : STORE_DENIED;
+    /* LCMAPS takes no lock, and may have used the lease while `prepare` ran. */
+    if (result == STORE_DONE)
+        result = prepare(store->task, lease, context) ? check_unused(folder, fd, lease, file)
+                                                      : STORE_DENIED;
     /* As with link(), NFS can report a removal that took effect as ENOENT. */
     if (result == STORE_DONE && unlinkat(folder->fd, file, 0) != 0 && errno != ENOENT) {
         folder_deny(folder, "remove", file);

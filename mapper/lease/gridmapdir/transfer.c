@@ -45,13 +45,8 @@ static bool add_link(const struct folder *folder, const char *account, const cha
 static bool with_lock(const struct folder *folder, const struct lease *lease, locked_work *work)
 {
     int fd = -1;
-    const enum store_result locked = account_await(folder, lease->account, &fd);
 
-    if (locked == STORE_AGAIN)
-        return deny(folder->store.task, REASON_SITE_ERROR,
-                    "%s/%s stays locked by another process, such as a release", folder->store.label,
-                    lease->account);
-    if (locked != STORE_DONE)
+    if (!account_await(folder, lease->account, &fd))
         return false;
 
     const bool done = work(folder, lease, fd);
