@@ -31,7 +31,8 @@ stage/environment: Makefile tests/harness/stage tests/harness/sandboxctl$(EXEEXT
 stage: stage/environment tests/factory/factory$(EXEEXT)
 check-programs: stage $(check_LTLIBRARIES) $(check_PROGRAMS)
 lint-flags:
-	@printf '%s\n' $(DEFS) $(AM_CPPFLAGS) $(CMOCKA_CFLAGS) -std=gnu11
+	@printf '%s\n' $(DEFS) $(AM_CPPFLAGS) $(CMOCKA_CFLAGS) -std=gnu11 $(GLOBUS_CFLAGS) | \
+		$(SED) 's|^-I/usr/|-isystem/usr/|'
 mostlyclean-local: clean-stage
 clean-stage:
 	rm -rf stage public-data
