@@ -25,7 +25,9 @@ enum plugin_flag {
     FLAG_NO_SECONDARIES = 1, /* in the names of leases */
     FLAG_ALLOW_LIMITED = 2,
     FLAG_REFUSE_LIMITED = 4,
-    FLAG_ALL_FQANS = 8
+    FLAG_ALL_FQANS = 8,
+    FLAG_VO_GROUPS = 16, /* and none of the account's own */
+    FLAG_OWN_GROUPS = 32
 };
 
 struct plugin {

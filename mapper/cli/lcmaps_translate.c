@@ -169,6 +169,7 @@ static void take_pool(struct translator *self, const struct step *step, bool gro
 static void take_source(struct translator *self, struct step *step, struct route route)
 {
     const bool grouped_before = route.grouped;
+    const bool is_pool = ends_with(step->plugin.kind, "-pool");
 
     if (!follow_mapped(self, step, &route))
         return;
@@ -177,7 +178,7 @@ static void take_source(struct translator *self, struct step *step, struct route
     step->has_groups = route.grouped;
     for (const struct route *past = &route; past != NULL && past->ban != NULL; past = past->before)
         strings_add(self->task, &step->guards, past->ban->entry);
-    if (ends_with(step->plugin.kind, "-pool"))
+    if (is_pool)
         take_pool(self, step, grouped_before);
     if (starts_with(step->plugin.kind, "dn")) {
         if (grouped_before)
@@ -185,6 +186,10 @@ static void take_source(struct translator *self, struct step *step, struct route
         return;
     }
     set(self, step, SETTING_FQANS, "all");
+    /* Unless told otherwise, LCMAPS adds a fixed account's own groups and not a pool account's. */
+    if (route.grouped &&
+        (is_pool ? step->plugin.flags & FLAG_OWN_GROUPS : !(step->plugin.flags & FLAG_VO_GROUPS)))
+        warn(self, step, "adding the account's own groups: the VO's groups take their place");
     if (strstr(step->entry, ":/usr/share/osg/") && !(step->plugin.flags & FLAG_ALL_FQANS))
         warn(self, step,
              "which LCMAPS this is: OSG's build tries only the first FQAN without -all-fqans, so "
