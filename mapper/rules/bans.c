@@ -18,7 +18,7 @@ static const char *blurred(struct task *task, const char *key)
 
     if (copy == NULL)
         return "";
-    (void)dn_key_blur(memcpy(copy, key, strlen(key)));
+    (void)dn_key_blur(memcpy(copy, key, strlen(key) + 1));
     return copy;
 }
 
@@ -55,23 +55,25 @@ static const char *plain_brackets(struct task *task, const char *pattern)
     return text_string(&plain);
 }
 
-static bool bans_dn(struct task *task, const char *pattern, const struct suspect *suspect)
+static bool bans_dn(struct task *task, const struct rule *rule, const struct suspect *suspect)
 {
-    const char *key = dn_key(task, pattern);
+    const char *key = dn_key(task, rule->patterns[0]);
     const char *blur = blurred(task, key);
 
-    return match_any(key, &suspect->dn->keys) || match_any(blur, &suspect->blurred) ||
+    return match_printed(rule, suspect->dn) || match_any(key, &suspect->dn->keys) ||
+           match_any(blur, &suspect->blurred) ||
            (strchr(blur, '[') != NULL && match_any(plain_brackets(task, blur), &suspect->blurred));
 }
 
 /* A line that is plainly a DN or plainly an FQAN counts even in the other kind's file. */
-static const char *banned_name(struct task *task, const struct source *source, const char *pattern,
-                               const struct suspect *suspect)
+static const char *banned_name(struct task *task, const struct source *source,
+                               const struct rule *rule, const struct suspect *suspect)
 {
+    const char *pattern = rule->patterns[0];
     const enum shape shape = pattern_shape(pattern);
 
     if (shape == SHAPE_DN || (shape == SHAPE_EITHER && source->kind == SOURCE_DN))
-        return bans_dn(task, pattern, suspect) ? suspect->dn->text : NULL;
+        return bans_dn(task, rule, suspect) ? suspect->dn->text : NULL;
     for (size_t i = 0; i < suspect->fqans.count; i++)
         if (match_any(pattern, &suspect->fqans.items[i].spellings))
             return suspect->fqans.items[i].text;
@@ -97,7 +99,7 @@ bool rules_check_bans(struct task *task, const struct rules_policy *policy,
         if (!candidates_find(task, policy->cache, source, &keys, &lines))
             return false;
         for (size_t j = 0; j < lines.count; j++) {
-            const char *name = banned_name(task, source, lines.items[j].patterns[0], &suspect);
+            const char *name = banned_name(task, source, &lines.items[j], &suspect);
 
             if (name != NULL) {
                 *match = (struct match){.path = source->path, .line = lines.items[j].line};

@@ -10,6 +10,11 @@ bool match_any(const char *pattern, const struct strings *spellings)
     return false;
 }
 
+bool match_printed(const struct rule *rule, const struct dn *dn)
+{
+    return wildcard_match(rule->verbatim != NULL ? rule->verbatim : rule->patterns[0], dn->text);
+}
+
 void add_fqan_spellings(struct task *task, const struct fqans *fqans, size_t count,
                         struct strings *spellings)
 {

@@ -43,14 +43,12 @@ static struct strings targets_for(struct task *task, const struct source *source
         matches = identity->saml != NULL && saml_matches(rule, identity->saml);
     } else {
         const char *key = dn_key(task, rule->patterns[0]);
-        const char *verbatim = rule->verbatim != NULL ? dn_key(task, rule->verbatim) : NULL;
-        const struct strings *keys = &identity->dn.keys;
 
-        matches =
-            strings_contain(keys, key) || (verbatim != NULL && strings_contain(keys, verbatim));
+        matches = strings_contain(&identity->dn.keys, key) ||
+                  (rule->verbatim != NULL && dn_equals(task, &identity->dn, rule->verbatim));
         /* Wildcards in a DN lead to pools alone. */
         if (!matches && lines != LINES_FIXED) {
-            matches = match_any(key, keys) || (verbatim != NULL && match_any(verbatim, keys));
+            matches = match_any(key, &identity->dn.keys) || match_printed(rule, &identity->dn);
             lines = LINES_POOL;
         }
     }

@@ -11,7 +11,7 @@ PRODUCTION=/atlas/Role=production/Capability=NULL
 
 # Pools of one account, so that both sides must name the same.
 set_up() {
-    make_site
+    make_site remove=group-mapfile
     rm "$SITE"/gridmapdir/*
     touch "$SITE"/gridmapdir/{atlas001,atlasprd001}
     printf '%s\n' '"/atlas/Role=production/*" .atlasprd' '"/atlas/*" .atlas' >"$SITE/voms-mapfile"

@@ -26,8 +26,8 @@ ROLES=(
 ATLAS_EXTRAS=(/atlas /atlas/higgs /atlas/de /atlas/t2-x /atlas/no-group)
 
 pick() {
-    local -n from=$1
-    picked=${from[RANDOM % ${#from[@]}]}
+    shift $((RANDOM % $#))
+    picked=$1
 }
 
 # LCMAPS matches an FQAN as it is written, and VOMS servers write the long form.
@@ -43,7 +43,7 @@ user_proxy() {
     local fields=() extras=$((RANDOM % 4))
     if [[ $3 == none ]]; then fields=(acs=0); else add_fqan "$3"; fi
     while [[ $3 == /atlas* ]] && ((extras-- > 0)); do
-        pick ATLAS_EXTRAS
+        pick "${ATLAS_EXTRAS[@]}"
         add_fqan "$picked"
     done
     factory proxy "$SITE" "$1" "dn=$2" "${fields[@]}"
@@ -97,7 +97,7 @@ make_crowd() {
         dn=${NAMES[number % ${#NAMES[@]}]}
         dn=/DC=org/DC=example/${dn/@/$number}
         dn=${dn/@@/@}
-        pick ROLES
+        pick "${ROLES[@]}"
         role=$picked
         user_proxy "users/$number.pem" "$dn" "$role"
         case $((RANDOM % 16)) in
@@ -109,7 +109,7 @@ make_crowd() {
 }
 
 prepare() {
-    make_site
+    make_site remove=group-mapfile
     make_accounts
     make_rules
     make_crowd
@@ -136,21 +136,21 @@ agree() {
     theirs "${early[@]}" | sorted >theirs.early
     local their_leases our_leases
     their_leases=$(lease_count)
-    ours "${proxies[@]}" | sorted >ours
+    ours "${proxies[@]}" | sorted >ours.all
     our_leases=$(($(lease_count) - their_leases))
     theirs "${proxies[@]}" | sorted >theirs.late
 
     diff <(paste <(printf '%s\n' "${proxies[@]}") theirs.late) \
-        <(paste <(printf '%s\n' "${proxies[@]}") ours)
-    diff theirs.early <(sed -n '1~2p' ours)
+        <(paste <(printf '%s\n' "${proxies[@]}") ours.all)
+    diff theirs.early <(sed -n '1~2p' ours.all)
     assert_equal "$(lease_count)" $((their_leases + our_leases))
 
     local denied
-    denied=$(grep -c denied ours)
+    denied=$(grep -c denied ours.all)
     echo "${#proxies[@]} proxies, $denied denied; $their_leases leases by LCMAPS, $our_leases by us"
     ((their_leases > USERS / 5 && our_leases > USERS / 5 && denied < USERS / 4))
     for i in at-2_x0 atlasx0 atlasxprd0 cms0 guest0 atlassgm cmsadm visitor; do
-        grep -q "^$i" ours || fail "no one was mapped to $i"
+        grep -q "^$i" ours.all || fail "no one was mapped to $i"
     done
 }
 

@@ -54,6 +54,7 @@ lcmaps_map() {
 
 # shared_site [KEY=VALUE]...: sets up LCMAPS on the files in $SITE as lcmaps_db says, in ./lcmaps.db,
 # and us with what import-lcmaps makes of that.
+# shellcheck disable=SC2153
 shared_site() {
     lcmaps_db "$@" >lcmaps.db
     voms-map import-lcmaps lcmaps.db >"$CONF"
@@ -68,7 +69,7 @@ theirs() {
 ours() {
     local proxy
     for proxy; do
-        voms-map map --json "$proxy" || (($? == 1))
+        voms-map map --json "$proxy" 2>>warnings || (($? == 1))
     done | jq -r 'if .decision != "permit" then "denied" else
         "\(.account) \(.groups[0]) \(if .groups[1] then .groups[1:] | join(",") else "-" end)" end'
 }

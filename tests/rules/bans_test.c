@@ -40,6 +40,7 @@ static const struct row rows[] = {
     {"a trailing slash", "site-error", DN_BAN(QUOTED(USER "/")), .detail = "1: a slash ends"},
     {"a wildcard", "banned", DN_BAN(QUOTED("/DC=org/*"))},
     {"a wildcard for others", ".atlas", DN_BAN(QUOTED("/DC=net/*"))},
+    {"a wildcard on the printed form", "banned", DN_BAN(QUOTED("*\\xC3*")), .dn = ORG "/CN=Tëst"},
     {"? for a space", "banned", DN_BAN(QUOTED(ORG "/CN=Test?User?1"))},
     {"two DNs on a line", "site-error", DN_BAN(QUOTED("/CN=a") " " QUOTED(USER)), AT_LINE_1},
     {"quotes inside the quotes", "site-error", DN_BAN(QUOTED(ORG "/CN=T \"a\" U")), AT_LINE_1},

@@ -80,6 +80,8 @@ static const struct row rows[] = {
     {"? is one character", "no-mapping", POOL(ORG "/CN=Test User ?"), .dn = USER "0"},
     {"a set", ".atlas", POOL(ORG "/CN=[S-U]est User [0-9]")},
     {"a negated set", "no-mapping", POOL(ORG "/CN=Test User [!1]")},
+    {"a set of capitals", ".atlas", POOL(ORG "/CN=[[:upper:]]*")},
+    {"a wildcard on the printed form", ".atlas", POOL(ORG "/CN=T\\xC3*"), .dn = ORG "/CN=Tëst"},
     {"a set matches its own text", ".atlas", POOL(ORG "/CN=[a]"), .dn = ORG "/CN=[a]"},
     {"a fixed account's rule is literal", "no-mapping", MAPS(ORG "/CN=*.example.org"),
      .dn = ORG "/CN=a.example.org"},
