@@ -1,5 +1,5 @@
 #!/bin/bash
-# Each case is a row of the differences in docs/migrating-from-lcmaps.md, seen on both sides.
+# The differences that docs/migrating-from-lcmaps.md lists, with the real LCMAPS beside us.
 source "$TEST_SRCDIR/tests/harness/lib.sh"
 source "$TEST_SRCDIR/tests/lcmaps/lcmaps.sh"
 
