@@ -9,25 +9,23 @@ AM_LDFLAGS = $(HARDEN_LDFLAGS)
 AM_DISTCHECK_CONFIGURE_FLAGS = --with-pam-dir='$${libdir}/security'
 
 bin_PROGRAMS =
-lib_LTLIBRARIES =
 noinst_LTLIBRARIES =
 check_PROGRAMS =
 check_LTLIBRARIES =
 TESTS =
 CLEANFILES =
-EXTRA_DIST = LICENSE
+EXTRA_DIST = LICENSE README bootstrap
+
+dist_man_MANS = \
+	man/libnss_voms.so.2.8 \
+	man/pam_voms.8 \
+	man/pam_voms.conf.5 \
+	man/pam_voms.pools.5 \
+	man/voms-map.1 \
+	man/voms-ssh.1
 
 include mapper/Makefile.inc
 include pam_voms/Makefile.inc
-include mk/factory.inc
-include mk/harness.inc
-include mk/namespaces.inc
-include mk/profile.inc
-include mk/daemons.inc
-include mk/lcmaps.inc
-include mk/nss.inc
-include mk/postgresql.inc
+include tests/Makefile.inc
 include mk/stress.inc
-include mk/fuzz.inc
-include mk/bench.inc
 include mk/packaging.inc

@@ -4,15 +4,12 @@
 
 #include "pam_voms/module.h"
 
-#pragma weak source_ssh
-#pragma weak source_gsi
-
 static bool set_source(struct options *options, const char *value)
 {
     static const struct proxy_source *const sources[] = {&source_env, &source_ssh, &source_gsi};
 
     for (size_t i = 0; i < COUNT_OF(sources); i++) {
-        if (sources[i] != NULL && strcmp(value, sources[i]->name) == 0) {
+        if (strcmp(value, sources[i]->name) == 0) {
             options->source = sources[i];
             return true;
         }

@@ -182,7 +182,7 @@ const struct verb verb_check = {
     .name = "check",
     .usage =
         "[--json] [--at TIME] [--user NAME] [--service NAME] {PROXY | --dn DN [--fqan FQAN]...}",
-    .summary = "Explain a decision step by step; lease and log nothing",
+    .summary = "explain a decision step by step; lease and log nothing",
     .options = TAKES(JSON) | TAKES(AT) | TAKES(USER) | TAKES(SERVICE) | TAKES(DN) | TAKES(FQAN),
     .max_operands = 1,
     .run = run,

@@ -81,7 +81,7 @@ static int run(const struct invocation *call)
 const struct verb verb_import_lcmaps = {
     .name = "import-lcmaps",
     .usage = "LCMAPS.DB",
-    .summary = "Print the configuration that does what an lcmaps.db does",
+    .summary = "print the configuration that does what an lcmaps.db does",
     .min_operands = 1,
     .max_operands = 1,
     .run = run,

@@ -8,20 +8,6 @@
 
 #include "mapper/cli/cli.h"
 
-#pragma weak verb_check
-#pragma weak verb_map
-#pragma weak verb_info
-#pragma weak verb_lint
-#pragma weak verb_lint_cert
-#pragma weak verb_init
-#pragma weak verb_leases
-#pragma weak verb_who
-#pragma weak verb_release
-#pragma weak verb_expire
-#pragma weak verb_import_lcmaps
-#pragma weak verb_migrate
-#pragma weak verb_ssh_keys
-
 static const struct verb *const verbs[] = {
     &verb_check,         &verb_map,     &verb_info,     &verb_lint,    &verb_lint_cert,
     &verb_init,          &verb_leases,  &verb_who,      &verb_release, &verb_expire,
@@ -58,8 +44,7 @@ static void print_verbs(FILE *stream)
                 "Map VOMS proxies to local accounts, and explain why.\n\n",
                 stream);
     for (size_t i = 0; i < COUNT_OF(verbs); i++)
-        if (verbs[i] != NULL) /* weak */
-            (void)fprintf(stream, "  %-15s%s\n", verbs[i]->name, verbs[i]->summary);
+        (void)fprintf(stream, "  %-15s%s\n", verbs[i]->name, verbs[i]->summary);
     (void)fputs("\nEvery verb takes --config FILE and --help.\n"
                 "Exit status: 0 permit or clean, 1 deny or findings, 2 wrong usage.\n",
                 stream);
@@ -146,10 +131,9 @@ static int run(struct task *task, int argc, char **argv)
         return EXIT_CLEAN;
     }
     for (size_t i = 0; i < COUNT_OF(verbs); i++)
-        if (verbs[i] != NULL) /* weak */
-            if (strcmp(first, verbs[i]->name) == 0)
-                return run_verb(&(struct invocation){.task = task, .verb = verbs[i]}, argc - 1,
-                                argv + 1);
+        if (strcmp(first, verbs[i]->name) == 0)
+            return run_verb(&(struct invocation){.task = task, .verb = verbs[i]}, argc - 1,
+                            argv + 1);
     if (argc > 1)
         (void)fprintf(stderr, "voms-map: unknown verb %s\n", text_printable(task, first));
     print_verbs(stderr);

@@ -9,7 +9,7 @@ static int run(const struct invocation *call)
 const struct verb verb_map = {
     .name = "map",
     .usage = "[--json] [--user NAME] [--service NAME] PROXY",
-    .summary = "Map a proxy as a login would, with lease and audit line",
+    .summary = "map a proxy as a login would, with lease and audit line",
     .options = TAKES(JSON) | TAKES(USER) | TAKES(SERVICE),
     .min_operands = 1,
     .max_operands = 1,

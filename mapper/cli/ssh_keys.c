@@ -81,7 +81,7 @@ static int run(const struct invocation *call)
 const struct verb verb_ssh_keys = {
     .name = "ssh-keys",
     .usage = "[--service NAME] USER KEY",
-    .summary = "Answer sshd, as its AuthorizedKeysCommand",
+    .summary = "answer sshd, as its AuthorizedKeysCommand",
     .options = TAKES(SERVICE),
     .min_operands = 2,
     .max_operands = 2,

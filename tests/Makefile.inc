@@ -1,0 +1,104 @@
+# How tests are built and run: each in the sandbox, against the product as `make install` lays it out.
+include tests/tests.inc
+
+TESTS += $(shell_tests) $(unit_tests)
+check_PROGRAMS += $(unit_tests)
+EXTRA_DIST += $(shell_tests) $(benchmarks)
+TEST_EXTENSIONS = .sh
+LOG_DRIVER = $(top_srcdir)/tests/harness/driver
+SH_LOG_DRIVER = $(LOG_DRIVER)
+
+# What a test program links, unless it says otherwise.
+LDADD = tests/libtables.la tests/libsupport.la libmapper.la $(CMOCKA_LIBS)
+TEST_LIBS = $(LDADD)
+FACTORY_LIBS = $(LDADD)
+
+check_LTLIBRARIES += tests/libsupport.la
+tests_libsupport_la_SOURCES = \
+	tests/factory/ac.c \
+	tests/factory/cert.c \
+	tests/factory/crl.c \
+	tests/factory/der.c \
+	tests/factory/der.h \
+	tests/factory/factory.c \
+	tests/factory/factory.h \
+	tests/factory/job.c \
+	tests/factory/job.h \
+	tests/factory/key.c \
+	tests/factory/key.h \
+	tests/factory/party.h \
+	tests/factory/proxy.c \
+	tests/factory/signed.c \
+	tests/factory/signed.h \
+	tests/factory/store.c \
+	tests/harness/sandbox.c \
+	tests/harness/sandbox.h
+tests_libsupport_la_CPPFLAGS = $(AM_CPPFLAGS) -DFACTORY_KEY_DIR='"$(abs_top_builddir)/tests/factory"'
+CLEANFILES += tests/factory/*.key
+
+# Apart from the rest, since the demo needs no cmocka.
+check_LTLIBRARIES += tests/libtables.la
+tests_libtables_la_SOURCES = \
+	tests/factory/verdict.c \
+	tests/factory/verdict.h \
+	tests/harness/unit.h \
+	tests/rules/table.c \
+	tests/rules/table.h
+
+check_PROGRAMS += \
+	tests/bench/floor \
+	tests/bench/race \
+	tests/factory/factory \
+	tests/harness/sandboxctl \
+	tests/lcmaps/lcmaps-map \
+	tests/lease/storm \
+	tests/pam_voms/gsi-host \
+	tests/pam_voms/pam-host
+tests_bench_floor_LDADD = $(CRYPTO_LIBS)
+tests_factory_factory_SOURCES = tests/factory/main.c
+tests_factory_factory_LDADD = tests/libsupport.la libcredential.la
+tests_harness_sandboxctl_SOURCES = \
+	tests/harness/init.c \
+	tests/harness/init.h \
+	tests/harness/sandboxctl.c
+tests_harness_sandboxctl_LDADD = tests/libsupport.la
+tests_lcmaps_lcmaps_map_LDADD = -llcmaps
+# Globus's headers do not pass our warnings.
+tests_pam_voms_gsi_host_CPPFLAGS = $(AM_CPPFLAGS) $(GLOBUS_CFLAGS:-I%=-isystem %)
+tests_pam_voms_gsi_host_LDADD = $(GLOBUS_LIBS) $(PAM_LIBS)
+tests_pam_voms_pam_host_LDADD = tests/libsupport.la libcredential.la $(PAM_LIBS)
+
+# Only tests/fuzz/run builds it, since it needs clang.
+EXTRA_PROGRAMS = tests/fuzz/fuzz
+tests_fuzz_fuzz_SOURCES = $(lcmaps_db_sources) \
+	tests/fuzz/credentials.c \
+	tests/fuzz/fuzz.c \
+	tests/fuzz/fuzz.h \
+	tests/fuzz/index.c \
+	tests/fuzz/site_files.c
+tests_fuzz_fuzz_LDFLAGS = $(AM_LDFLAGS) -Wc,-fsanitize=fuzzer
+tests_fuzz_fuzz_LDADD = libmapper.la
+
+check_DATA = stage/environment
+stage/environment: Makefile tests/harness/stage tests/harness/sandboxctl$(EXEEXT) \
+		$(PROGRAMS) $(LTLIBRARIES) $(SCRIPTS) $(MANS) $(DATA)
+	$(AM_V_GEN)rm -rf stage/root && $(MKDIR_P) stage
+	$(AM_V_at)$(MAKE) $(AM_MAKEFLAGS) install DESTDIR="$$PWD/stage/root" >stage/log 2>&1 || \
+		{ cat stage/log; exit 1; }
+	$(AM_V_at)srcdir='$(srcdir)' prefix='$(prefix)' bindir='$(bindir)' libdir='$(libdir)' \
+		pamdir='$(pamdir)' sysconfdir='$(sysconfdir)' \
+		CC='$(CC)' CFLAGS='$(CFLAGS)' $(srcdir)/tests/harness/stage
+
+.PHONY: stage check-programs bench lint-flags clean-stage
+stage: stage/environment tests/factory/factory$(EXEEXT)
+check-programs: stage $(check_LTLIBRARIES) $(check_PROGRAMS)
+bench: check-programs
+	@for script in $(benchmarks); do \
+		$(srcdir)/tests/harness/sandbox . $(srcdir)/$$script || exit 1; \
+	done
+lint-flags:
+	@printf '%s\n' $(DEFS) $(AM_CPPFLAGS) $(CMOCKA_CFLAGS) -std=gnu11 $(GLOBUS_CFLAGS) | \
+		$(SED) 's|^-I/usr/|-isystem/usr/|'
+mostlyclean-local: clean-stage
+clean-stage:
+	rm -rf stage public-data fuzz
