@@ -4,12 +4,18 @@
 #include <fcntl.h>
 #include <openssl/pem.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "mapper/credential/ossl.h"
 #include "mapper/credential/ssh_cert.h"
+
+enum {
+    ED25519_BYTES = 32,
+    CIPHER_BLOCK_BYTES = 8
+};
 
 /* Anyone can put a file at the default path, and would then choose whose account we work in. */
 static bool check_private(struct task *task, int fd, const char *path)
@@ -68,6 +74,47 @@ bool proxy_load(struct task *task, struct proxy *proxy)
  * One file serves as both halves: ssh takes its first line for the public key, and OpenSSL passes
  * over that line on its way to the private one.
  */
+static bool write_pkcs8(BIO *file, const char *cert, EVP_PKEY *key)
+{
+    return BIO_puts(file, cert) > 0 && BIO_puts(file, "\n") > 0 &&
+           PEM_write_bio_PrivateKey(file, key, NULL, NULL, 0, NULL, NULL) == 1;
+}
+
+/* ssh 9.2 reads Ed25519 in OpenSSH's own format alone, which has room for the certificate. */
+static bool write_ed25519(struct task *task, BIO *file, const char *cert, const EVP_PKEY *key)
+{
+    static const char magic[] = "openssh-key-v1";
+    const char *digits = strchr(cert, ' ') + 1;
+    const struct wire blob = wire_from_base64(task, digits, strlen(digits));
+    unsigned char *pair = task_alloc(task, 2 * (size_t)ED25519_BYTES);
+    size_t length = ED25519_BYTES;
+    struct text secret = {.task = task};
+    struct text all = {.task = task};
+
+    if (blob.broken || pair == NULL || EVP_PKEY_get_raw_private_key(key, pair, &length) != 1 ||
+        EVP_PKEY_get_raw_public_key(key, pair + ED25519_BYTES, &length) != 1)
+        return false;
+    wire_add_u32(&secret, 0); /* twice the same number, to tell a wrong passphrase by */
+    wire_add_u32(&secret, 0);
+    wire_add_string(&secret, ssh_key_type_of(key)->cert_name);
+    wire_add_bytes(&secret, blob.bytes, blob.length);
+    wire_add_bytes(&secret, pair + ED25519_BYTES, ED25519_BYTES);
+    wire_add_bytes(&secret, pair, 2 * (size_t)ED25519_BYTES);
+    wire_add_string(&secret, ""); /* comment */
+    text_add_bytes(&secret, "\1\2\3\4\5\6\7", -secret.length % CIPHER_BLOCK_BYTES);
+
+    text_add_bytes(&all, magic, sizeof magic);
+    wire_add_string(&all, "none"); /* cipher */
+    wire_add_string(&all, "none"); /* key derivation, and its options */
+    wire_add_string(&all, "");
+    wire_add_u32(&all, 1); /* number of keys */
+    wire_add_bytes(&all, blob.bytes, blob.length);
+    wire_add_text(&all, &secret);
+    return !task->starved &&
+           PEM_write_bio(file, "OPENSSH PRIVATE KEY", "", (const unsigned char *)text_string(&all),
+                         (long)all.length) > 0;
+}
+
 int proxy_identity(struct task *task, const struct proxy *proxy, const char *account)
 {
     const char *cert = ssh_cert_wrap(task, &proxy->chain, proxy->key, account);
@@ -78,8 +125,9 @@ int proxy_identity(struct task *task, const struct proxy *proxy, const char *acc
     const int fd = memfd_create("voms-ssh", MFD_CLOEXEC);
     BIO *file = fd >= 0 ? own_bio(task, BIO_new_fd(fd, BIO_NOCLOSE)) : NULL;
 
-    if (file != NULL && fchmod(fd, S_IRUSR) == 0 && dprintf(fd, "%s\n", cert) > 0 &&
-        PEM_write_bio_PrivateKey(file, proxy->key, NULL, NULL, 0, NULL, NULL) == 1)
+    if (file != NULL && fchmod(fd, S_IRUSR) == 0 &&
+        (EVP_PKEY_is_a(proxy->key, "ED25519") ? write_ed25519(task, file, cert, proxy->key)
+                                              : write_pkcs8(file, cert, proxy->key)))
         return fd;
     task_deny(task, REASON_SITE_ERROR, "cannot hand the key to ssh: %s",
               task_strerror(task, errno));

@@ -260,7 +260,8 @@ test_cases first_login_needs_no_name_and_the_next_one_connection \
     recovers_among_many_keys has_help_and_version
 test_case 'recovers under -q' recovers_from_a_released_lease -q
 test_case 'runs once under -q' never_runs_the_command_twice -q
-for fields in proxy.key=P-{256,384,521} file.key=pkcs1 file.format=crlf proxies=3 ac.bulk=900; do
+for fields in proxy.key={P-256,P-384,P-521,ed25519} file.key=pkcs1 file.format=crlf proxies=3 \
+    ac.bulk=900; do
     test_case "logs in with $fields" logs_in_with "$fields"
 done
 test_case 'ACCOUNT@HOST' names_the_account ACCOUNT@gate
