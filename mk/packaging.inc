@@ -44,6 +44,7 @@ nobase_dist_doc_DATA = README.md \
 	docs/gsisshd.md \
 	docs/leases.md \
 	docs/many-nodes.md \
+	docs/migrating-from-lcmaps.md \
 	docs/sshd.md \
 	etc/ban-mapfile \
 	etc/ban-voms-mapfile \

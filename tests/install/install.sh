@@ -1,6 +1,8 @@
 #!/bin/bash
 # The product maps a user when it is installed from the packages, the tarball or a git clone.
 # It builds four times, so .ci/run calls it, after `make dist`, and `make check` does not.
+#
+# usage: tests/harness/sandbox BUILD_FOLDER tests/install/install.sh [CASE]...
 source "$TEST_SRCDIR/tests/harness/lib.sh"
 source "$TEST_SRCDIR/tests/pam_voms/sshd.sh"
 
@@ -43,9 +45,11 @@ assert_maps() {
 
 # Nothing that was installed may lean on the source, so that is moved away first.
 install_and_map() {
-    quietly ./configure --prefix=/usr --sysconfdir=/etc CFLAGS=-O1
+    quietly ./configure --prefix=/usr --sysconfdir=/etc CFLAGS=-O0
     quietly make install
     mv "$PWD" "$PWD.away"
+    diff <(cd "$PWD.away" && find docs etc -type f | sort) \
+        <(cd /usr/share/doc/pam_voms && find docs etc -type f | sort)
     assert_maps
     quietly make -C "$PWD.away" uninstall
     assert_absent
@@ -113,13 +117,14 @@ from_the_debian_packages() {
 
 # Debian's rpm knows nothing of the installed libraries, so it builds but installs nothing.
 the_rpms_build() {
-    quietly rpmbuild -tb --nodeps --define "_topdir $PWD" --define 'optflags -O1' "$tarball"
+    quietly rpmbuild -tb --nodeps --define "_topdir $PWD" --define 'optflags -O0' "$tarball"
     assert_equal "$(rpm -qp --qf '%{NAME}\n' RPMS/*/*.rpm | sort | xargs)" \
         'nss_voms pam_voms pam_voms-postgresql voms-map voms-ssh'
     assert_contains "$(rpm -qpl RPMS/*/pam_voms-[0-9]*.rpm)" /security/pam_voms.so
 }
 
 remove_staged
-test_cases from_the_tarball from_a_git_clone the_debian_packages_are_lintian_clean \
+(($#)) || set -- from_the_tarball from_a_git_clone the_debian_packages_are_lintian_clean \
     from_the_debian_packages the_rpms_build
+test_cases "$@"
 done_testing
