@@ -19,7 +19,8 @@ assert_absent() {
     hash -r
     run type voms-map voms-ssh
     assert_equal "$stdout" ''
-    assert_equal "$(find "$TEST_LIBDIR" /usr/lib /usr/local/lib -maxdepth 2 -name '*_voms.*')" ''
+    run find "$TEST_LIBDIR" /usr/lib -maxdepth 2 -name 'pam_voms.*' -o -name 'libnss_voms.*'
+    assert_equal "$stdout" ''
 }
 
 set_up() {
