@@ -83,6 +83,13 @@ bool group_by_id(struct task *task, gid_t gid, const struct group **group)
     return answered;
 }
 
+/* Errors that a name service which works would not leave. ESPIPE is glibc's for a failed seek. */
+static bool is_host_fault(int error)
+{
+    return error == ENOMEM || error == EIO || error == ESTALE || error == EMFILE ||
+           error == ENFILE || error == ESPIPE;
+}
+
 bool user_groups(struct task *task, const struct passwd *user, const gid_t **gids, size_t *count)
 {
     for (int room = 64;;) {
@@ -91,7 +98,13 @@ bool user_groups(struct task *task, const struct passwd *user, const gid_t **gid
 
         if (found == NULL)
             return false;
-        if (getgrouplist(user->pw_name, user->pw_gid, found, &needed) >= 0) {
+        /* If a source fails, the list is merely shorter, and only errno tells. */
+        errno = 0;
+        const int listed = getgrouplist(user->pw_name, user->pw_gid, found, &needed);
+        if (is_host_fault(errno))
+            return deny(task, REASON_SITE_ERROR, "cannot look up the groups of %s: %s; try again",
+                        user->pw_name, task_strerror(task, errno));
+        if (listed >= 0) {
             *gids = found;
             *count = (size_t)needed;
             return true;

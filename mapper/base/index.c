@@ -281,15 +281,22 @@ static void fill_buckets(const struct index_builder *builder, struct header *hea
             bucket_checksum(header->seal, i, entries + buckets[i].first, buckets[i].count);
 }
 
+bool size_is_allowed(size_t size)
+{
+    struct rlimit limit;
+
+    if (getrlimit(RLIMIT_FSIZE, &limit) != 0)
+        return false;
+    errno = EFBIG;
+    return limit.rlim_cur >= size;
+}
+
 /* No fsync: what a power cut leaves fails its checksums. */
 static void replace_file(const char *path, const void *bytes, size_t size)
 {
     char *temporary = NULL;
-    struct rlimit limit;
 
-    /* Writing past the limit would kill the host with SIGXFSZ. */
-    if (getrlimit(RLIMIT_FSIZE, &limit) != 0 || limit.rlim_cur < size ||
-        asprintf(&temporary, "%s.XXXXXX", path) < 0)
+    if (!size_is_allowed(size) || asprintf(&temporary, "%s.XXXXXX", path) < 0)
         return;
 
     const int fd = mkostemp(temporary, O_CLOEXEC);

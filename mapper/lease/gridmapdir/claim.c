@@ -111,11 +111,7 @@ static enum outcome link_lease(const struct folder *folder, const struct store_c
     /* With EEXIST the link may be one that LCMAPS made and granted, so it stays. */
     if (outcome != WON && error == EEXIST)
         return outcome == FAILED ? FAILED : START_OVER;
-    if (outcome != WON && unlinkat(folder->fd, file, 0) != 0 && errno != ENOENT) {
-        folder_deny(folder, "remove", file);
-        return FAILED;
-    }
-    return outcome;
+    return outcome == WON || folder_remove(folder, file, 0) ? outcome : FAILED;
 }
 
 static enum outcome offer(struct folder *folder, const struct store_claim *claim,

@@ -7,6 +7,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "mapper/base/index.h"
 #include "mapper/base/text.h"
 #include "mapper/lease/backoff.h"
 
@@ -47,6 +48,21 @@ bool folder_stat(const struct folder *folder, const char *name, struct stat *sta
             break;
     }
     return folder_fail(folder, "read", name);
+}
+
+/* On NFS a removal can fail after it took effect, so what counts is what is there afterwards. */
+bool folder_remove(const struct folder *folder, const char *name, int flags)
+{
+    struct stat status;
+
+    if (unlinkat(folder->fd, name, flags) == 0 || errno == ENOENT)
+        return true;
+
+    const int error = errno;
+    if (fstatat(folder->fd, name, &status, AT_SYMLINK_NOFOLLOW) != 0 && errno == ENOENT)
+        return true;
+    errno = error;
+    return folder_fail(folder, "remove", name);
 }
 
 bool is_account_name(const char *name)
@@ -159,8 +175,8 @@ bool hint_write(struct task *task, int fd, const char *account, const char *leas
                                      : task_printf(task, "%s\n", account);
     const ssize_t length = (ssize_t)strlen(text);
 
-    return length > 0 && pwrite(fd, text, (size_t)length, 0) == length &&
-           ftruncate(fd, length) == 0;
+    return length > 0 && size_is_allowed((size_t)length) &&
+           pwrite(fd, text, (size_t)length, 0) == length && ftruncate(fd, length) == 0;
 }
 
 /* These locks work over NFS, tell threads apart, and die with their process. */

@@ -22,6 +22,9 @@ void folder_deny(const struct folder *folder, const char *action, const char *na
 /* A file that does not exist has st_nlink 0. */
 bool folder_stat(const struct folder *folder, const char *name, struct stat *status);
 
+/* Removes a name if it is there, with the flags of unlinkat(). */
+bool folder_remove(const struct folder *folder, const char *name, int flags);
+
 bool is_account_name(const char *name);
 
 struct entry {

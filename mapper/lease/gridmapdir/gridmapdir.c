@@ -161,11 +161,8 @@ release(struct store *store, const struct lease *lease,
     if (result == STORE_DONE)
         result = prepare(store->task, lease, context) ? check_unused(folder, fd, lease, file)
                                                       : STORE_DENIED;
-    /* As with link(), NFS can report a removal that took effect as ENOENT. */
-    if (result == STORE_DONE && unlinkat(folder->fd, file, 0) != 0 && errno != ENOENT) {
-        folder_deny(folder, "remove", file);
+    if (result == STORE_DONE && !folder_remove(folder, file, 0))
         result = STORE_DENIED;
-    }
     if (result == STORE_DONE && ftruncate(fd, 0) != 0)
         task_warn(store->task, "cannot empty %s/%s", store->label, lease->account);
     (void)close(fd);

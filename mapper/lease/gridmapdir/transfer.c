@@ -23,8 +23,7 @@ static const char *parked_path(const struct folder *folder, const char *account)
 
 static bool remove_file(const struct folder *folder, const char *file, int flags)
 {
-    return !folder->store.task->starved && (unlinkat(folder->fd, file, flags) == 0 ||
-                                            errno == ENOENT || folder_fail(folder, "remove", file));
+    return !folder->store.task->starved && folder_remove(folder, file, flags);
 }
 
 /* Gives the account's link count. On NFS link() can fail after it took effect. */
