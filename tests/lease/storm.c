@@ -1,11 +1,13 @@
 /*
  * Makes many logins at once, on whichever store their configurations name.
  *
- *     storm [-j WORKERS] [-t] [-m take|preview|held] < LOGINS
+ *     storm [-j WORKERS] [-t] [-r] [-m take|preview|held] < LOGINS
  *
  * A login is a line "CONFIG PROXY [USER]". Of N workers, each takes every Nth, and all start
  * together. They are processes, or with -t threads. Each answer is written whole as soon as it is
  * known: "PROXY permit ACCOUNT new|held" or "PROXY deny REASON DETAIL".
+ *
+ * With -r the rules alone run, and PROXY is a number: that of a test user with the FQAN /atlas.
  */
 #include <err.h>
 #include <fcntl.h>
@@ -28,6 +30,7 @@ struct storm {
     struct request *logins;
     size_t count, workers;
     enum lease_mode mode;
+    bool rules_alone;
     int gate[2]; /* a pipe, whose end starts the workers */
 };
 
@@ -83,6 +86,7 @@ static void *work(void *context)
 
 static void read_logins(struct task *task, struct storm *storm)
 {
+    static const char *fqans[] = {"/atlas"};
     char line[4096];
 
     while (fgets(line, sizeof line, stdin) != NULL) {
@@ -96,12 +100,15 @@ static void read_logins(struct task *task, struct storm *storm)
         }
         storm->logins = task_grow(task, storm->logins, storm->count, sizeof *storm->logins);
         require(storm->logins != NULL && words[1] != NULL, "a login is CONFIG PROXY [USER]");
-        storm->logins[storm->count++] = (struct request){.config_path = words[0],
-                                                         .load = load,
-                                                         .source = words[1],
-                                                         .user = words[2],
-                                                         .mode = storm->mode,
-                                                         .origin = {.service = "storm"}};
+        storm->logins[storm->count++] = (struct request){
+            .config_path = words[0],
+            .load = storm->rules_alone ? NULL : load,
+            .source = words[1],
+            .dn = task_printf(task, "/DC=org/DC=example/CN=Test User %s", words[1]),
+            .fqans = {fqans, COUNT_OF(fqans)},
+            .user = words[2],
+            .mode = storm->mode,
+            .origin = {.service = "storm"}};
     }
 }
 
@@ -152,11 +159,13 @@ int main(int argc, char **argv)
     struct storm storm = {.workers = 1};
     bool threads = false;
 
-    for (int option = 0; (option = getopt(argc, argv, "j:m:t")) != -1;) {
+    for (int option = 0; (option = getopt(argc, argv, "j:m:rt")) != -1;) {
         if (option == 'j')
             storm.workers = strtoul(optarg, NULL, 10);
         else if (option == 'm')
             storm.mode = mode_named(optarg);
+        else if (option == 'r')
+            storm.rules_alone = true;
         else if (option == 't')
             threads = true;
         else
