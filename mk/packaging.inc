@@ -21,6 +21,7 @@ EXTRA_DIST += \
 	debian/control \
 	debian/copyright \
 	debian/libnss-voms.install \
+	debian/libnss-voms.lintian-overrides \
 	debian/libpam-voms.install \
 	debian/rules \
 	debian/source/format \

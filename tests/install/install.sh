@@ -6,6 +6,7 @@
 source "$TEST_SRCDIR/tests/harness/lib.sh"
 source "$TEST_SRCDIR/tests/pam_voms/sshd.sh"
 
+shopt -s extglob
 tarball=$(echo "$TEST_BUILDDIR"/pam_voms-*.tar.gz)
 MAKEFLAGS=-j$(nproc)
 export MAKEFLAGS
@@ -84,8 +85,9 @@ the_debian_packages_are_lintian_clean() {
     cd /tmp/debs/source
     tar -xf "$tarball" --strip-components=1
     quietly env -u MAKEFLAGS dpkg-buildpackage --no-sign
-    quietly as_user admin lintian --fail-on error,warning ../*.changes
-    rm -rf /tmp/debs/source /tmp/debs/*-dbgsym_*
+    cd ..
+    rm -rf source
+    quietly as_user admin lintian --fail-on error,warning ./*.changes
     assert_equal "$(dpkg-deb -f /tmp/debs/voms-ssh_*.deb Depends | sed 's/ ([^)]*)//g')" \
         'openssh-client, libc6, libssl3'
     assert_lacks "$(for deb in /tmp/debs/{libpam-voms,voms-map}_*; do dpkg-deb -f "$deb"; done)" libpq
@@ -97,7 +99,7 @@ from_the_debian_packages() {
     sed -i '/^voms-only:/d' /etc/group
     rm -f /etc/security/pam_voms.*
     before=$(login_files)
-    quietly dpkg -i /tmp/debs/*.deb
+    quietly dpkg -i /tmp/debs/!(*-dbgsym_*).deb
     assert_equal "$(login_files)" "$before"
     assert_contains "$(getent passwd voms-keys)" nologin
     usermod -aG voms-only grid
