@@ -14,8 +14,15 @@
 
 #ifdef __SANITIZE_ADDRESS__
 #define REAL(name) __interceptor_##name
+#include <sanitizer/asan_interface.h>
 #include <sanitizer/lsan_interface.h>
 size_t __sanitizer_get_current_allocated_bytes(void);
+
+/* Each fork() pays for all the freed memory that ASan holds back. */
+EARLY EXPORTED const char *__asan_default_options(void)
+{
+    return "quarantine_size_mb=4";
+}
 #else
 #define REAL(name) __libc_##name
 #define __lsan_disable()
