@@ -103,6 +103,15 @@ size_t utf8_decode(const char *string, uint32_t *character)
     return length;
 }
 
+bool is_utf16(const void *bytes, size_t length)
+{
+    const unsigned char *start = bytes;
+
+    /* After any mark, every other byte of ASCII text is NUL. */
+    return length >= 6 && (start[2] == 0) != (start[3] == 0) &&
+           (start[2] == 0) == (start[4] == 0) && (start[3] == 0) == (start[5] == 0);
+}
+
 bool ascii_starts_nocase(const char *string, const char *prefix)
 {
     for (; *prefix != '\0'; string++, prefix++)

@@ -32,6 +32,9 @@ const char *strings_join(struct task *task, const struct strings *list, const ch
 /* Decodes the first UTF-8 character of a string. Returns its length, or 0 if it is not valid. */
 size_t utf8_decode(const char *string, uint32_t *character);
 
+/* Whether a file's first bytes look like text in UTF-16, with a byte-order mark or without. */
+bool is_utf16(const void *bytes, size_t length);
+
 /* These know ASCII alone, whatever locale the host process has set. */
 static inline char ascii_lower(char byte)
 {

@@ -59,11 +59,11 @@ static const char *test_set(const char *set, char byte, bool *member)
 }
 
 /* Returns the rest of the pattern if its first element takes the byte, otherwise NULL. */
-static const char *step(const char *pattern, const char *last_bracket, char byte)
+static const char *step(const char *pattern, char byte)
 {
     bool member = false;
 
-    if (*pattern == '[' && last_bracket != NULL && pattern < last_bracket) {
+    if (*pattern == '[' && strchr(pattern, ']') != NULL) {
         const char *after = test_set(pattern, byte, &member);
 
         if (after != NULL)
@@ -72,28 +72,42 @@ static const char *step(const char *pattern, const char *last_bracket, char byte
     return *pattern == byte || *pattern == '?' ? pattern + 1 : NULL;
 }
 
+/* Where the part after a star could next begin: at its leading plain text, found in linear time. */
+static const char *next_start(const char *part, const char *string, const char *end)
+{
+    const size_t plain = strcspn(part, "*?[");
+    const size_t left = (size_t)(end - string);
+
+    if (plain > left)
+        return NULL;
+    return part[plain] == '\0' ? (memcmp(end - plain, part, plain) == 0 ? end - plain : NULL)
+                               : memmem(string, left, part, plain);
+}
+
 bool wildcard_match(const char *pattern, const char *string)
 {
-    const char *last_bracket = strrchr(pattern, ']');
     /* Only the latest star is ever retried: whatever an earlier one could take, it can too. */
     const char *after_star = NULL;
     const char *retry = NULL;
+    const char *end = NULL;
 
     if (strcmp(pattern, string) == 0)
         return true;
     while (*string != '\0') {
         if (*pattern == '*') {
-            after_star = ++pattern;
-            retry = string;
+            after_star = pattern + strspn(pattern, "*");
+            end = end != NULL ? end : strchr(string, '\0');
+        } else if ((pattern = step(pattern, *string++)) != NULL) {
             continue;
+        } else if (after_star == NULL) {
+            return false;
+        } else {
+            string = retry + 1;
         }
-        pattern = step(pattern, last_bracket, *string++);
-        if (pattern == NULL) {
-            if (after_star == NULL)
-                return false;
-            pattern = after_star;
-            string = ++retry;
-        }
+        pattern = after_star;
+        string = retry = next_start(pattern, string, end);
+        if (string == NULL)
+            return false;
     }
     return pattern[strspn(pattern, "*")] == '\0';
 }

@@ -130,6 +130,9 @@ bool chain_parse(struct task *task, const void *bytes, size_t length, struct cha
     if (length > 2 && start[0] == 0x30 && start[1] > 0x80 && start[1] <= 0x84)
         return chain_add_der(task, bytes, length, chain);
 
+    if (is_utf16(bytes, length))
+        return deny(task, REASON_MALFORMED, "it is in UTF-16, and holds no certificate in PEM");
+
     (void)ERR_set_mark(); /* OpenSSL reports the end of the input as an error */
     const bool added = length == 0 || add_pem(task, bytes, length, chain);
     (void)ERR_pop_to_mark();

@@ -2,34 +2,22 @@
 #include <string.h>
 
 #include "mapper/base/text.h"
+#include "mapper/credential/dn_loose.h"
 #include "mapper/rules/candidates.h"
 #include "mapper/rules/match.h"
 #include "mapper/rules/rules.h"
 
 struct suspect {
     const struct dn *dn;
-    struct strings blurred; /* the DN's keys */
-    struct fqans fqans;     /* those held, and each also without its capability */
+    struct loose_dn loose;
+    struct fqans fqans; /* those held, and each also without its capability */
 };
-
-static const char *blurred(struct task *task, const char *key)
-{
-    char *copy = task_alloc(task, strlen(key) + 1);
-
-    if (copy == NULL)
-        return "";
-    (void)dn_key_blur(memcpy(copy, key, strlen(key) + 1));
-    return copy;
-}
 
 static bool describe(struct task *task, const struct identity *identity, struct suspect *suspect)
 {
     struct fqans *fqans = &suspect->fqans;
 
-    *suspect = (struct suspect){.dn = &identity->dn};
-    for (size_t i = 0; i < identity->dn.keys.count; i++)
-        strings_add(task, &suspect->blurred, blurred(task, identity->dn.keys.items[i]));
-
+    *suspect = (struct suspect){.dn = &identity->dn, .loose = dn_loosen(task, &identity->dn)};
     fqans->items = task_alloc(task, 2 * identity->fqans.count * sizeof *fqans->items);
     for (size_t i = 0; fqans->items != NULL && i < identity->fqans.count; i++) {
         const struct fqan *fqan = &identity->fqans.items[i];
@@ -58,11 +46,12 @@ static const char *plain_brackets(struct task *task, const char *pattern)
 static bool bans_dn(struct task *task, const struct rule *rule, const struct suspect *suspect)
 {
     const char *key = dn_key(task, rule->patterns[0]);
-    const char *blur = blurred(task, key);
+    const char *blur = dn_blurred(task, key);
+    const struct strings *blurred = &suspect->loose.blurred;
 
     return match_printed(rule, suspect->dn) || match_any(key, &suspect->dn->keys) ||
-           match_any(blur, &suspect->blurred) ||
-           (strchr(blur, '[') != NULL && match_any(plain_brackets(task, blur), &suspect->blurred));
+           match_any(blur, blurred) || dn_resembles(&suspect->loose, blur) ||
+           (strchr(blur, '[') != NULL && match_any(plain_brackets(task, blur), blurred));
 }
 
 /* A line that is plainly a DN or plainly an FQAN counts even in the other kind's file. */
@@ -80,6 +69,13 @@ static const char *banned_name(struct task *task, const struct source *source,
     return NULL;
 }
 
+static void add_stems(struct task *task, const struct strings *blurred, struct strings *keys)
+{
+    for (size_t i = 0; i < blurred->count; i++)
+        strings_add(task, keys,
+                    task_strndup(task, blurred->items[i], dn_stem_length(blurred->items[i])));
+}
+
 bool rules_check_bans(struct task *task, const struct rules_policy *policy,
                       const struct identity *identity, struct match *match)
 {
@@ -88,8 +84,8 @@ bool rules_check_bans(struct task *task, const struct rules_policy *policy,
 
     if (!describe(task, identity, &suspect))
         return false;
-    for (size_t i = 0; i < suspect.blurred.count; i++)
-        strings_add(task, &keys, suspect.blurred.items[i]);
+    add_stems(task, &suspect.loose.blurred, &keys);
+    add_stems(task, &suspect.loose.backwards, &keys);
     add_fqan_spellings(task, &suspect.fqans, suspect.fqans.count, &keys);
 
     for (size_t i = 0; i < policy->ban.count; i++) {

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "mapper/base/wildcard.h"
-#include "mapper/credential/dn.h"
+#include "mapper/credential/dn_loose.h"
 
 /* Lines that must be tried on everyone share this key. A clash of keys only adds a candidate. */
 static const uint64_t WILD = 0;
@@ -39,7 +39,10 @@ static uint64_t key_of_dn(struct search *search, const char *pattern)
             return WILD;
     }
     const size_t length = dn_key_into(search->scratch, pattern);
-    return index_key(search->scratch, search->source->ban ? dn_key_blur(search->scratch) : length);
+    if (!search->source->ban)
+        return index_key(search->scratch, length);
+    (void)dn_key_blur(search->scratch);
+    return index_key(search->scratch, dn_stem_length(search->scratch));
 }
 
 /* False for a line that this kind of source does not see. */

@@ -41,6 +41,8 @@ static const char *keep_verbatim(struct task *task, const char *line)
     while (*end == '\\') {
         /* OpenSSL 3's own escapes are common, and mean the same with or without the backslash. */
         differs |= is_escape(end) && end[1] != '/' && end[1] != '+';
+        /* But at the end, only the backslash tells a name's own slash from a slip. */
+        differs |= end[1] == '/' && end[2] != '\\' && strchr(stops, end[2]) != NULL;
         end += 1 + is_escape(end);
         end += strcspn(end, stops);
     }
@@ -121,8 +123,9 @@ static bool could_match_fqan(const char *pattern)
     return has_right_labels(pattern) && !ends_with(pattern, "/") && strstr(pattern, "//") == NULL;
 }
 
-static bool check_ban(struct sitefile *file, const struct source *source, const char *pattern)
+static bool check_ban(struct sitefile *file, const struct source *source, const struct rule *rule)
 {
+    const char *pattern = rule->patterns[0];
     const enum shape shape = pattern_shape(pattern);
 
     if (shape == SHAPE_FQAN || (shape == SHAPE_EITHER && source->kind == SOURCE_FQAN))
@@ -133,6 +136,7 @@ static bool check_ban(struct sitefile *file, const struct source *source, const 
         strchr(pattern, '=') != NULL)
         return sitefile_reject(file, "%s", dn_form_fault(pattern));
     return !ends_with(pattern, "/") ||
+           (rule->verbatim != NULL && ends_with(rule->verbatim, "\\/")) ||
            sitefile_reject(file, "a slash ends this DN; remove it, or add * to ban all below it");
 }
 
@@ -140,8 +144,10 @@ static bool check_ban(struct sitefile *file, const struct source *source, const 
  * A pattern that can match no one is an error if it looks like a slip, and always in a ban file.
  * Real mapfiles also hold other services' names, such as Kerberos principals, and those pass.
  */
-static bool check_pattern(struct sitefile *file, const struct source *source, const char *pattern)
+static bool check_pattern(struct sitefile *file, const struct source *source,
+                          const struct rule *rule)
 {
+    const char *pattern = rule->patterns[0];
     const char *fault =
         strchr("*?[", *pattern) == NULL || *pattern == '\0' ? dn_form_fault(pattern) : NULL;
     const char *slash = strchr(pattern, '/');
@@ -150,7 +156,13 @@ static bool check_pattern(struct sitefile *file, const struct source *source, co
     if (fault != NULL && (source->ban || !ascii_alnum(*pattern) ||
                           (sign != NULL && (slash == NULL || sign < slash))))
         return sitefile_reject(file, "%s", fault);
-    return !source->ban || check_ban(file, source, pattern);
+    return !source->ban || check_ban(file, source, rule);
+}
+
+/* In a pattern that no quote opened. */
+static bool has_stray_quote(const char *pattern)
+{
+    return strchr(pattern, '"') != NULL || ends_with(pattern, "\u201d");
 }
 
 /* What follows a ban is a remark, unless it could be more of the name or a second one. */
@@ -158,7 +170,7 @@ static bool check_remark(struct sitefile *file, const char *pattern, bool quoted
 {
     const bool more = *rest != '\0' && (*rest != '#' || ascii_digit(rest[1]));
 
-    if (!quoted && (strchr(pattern, '"') != NULL || (more && pattern_shape(pattern) != SHAPE_FQAN)))
+    if (!quoted && (has_stray_quote(pattern) || (more && pattern_shape(pattern) != SHAPE_FQAN)))
         return sitefile_reject(file, MISSING_QUOTE);
     for (const char *next = rest; *next != '\0' && *next != '#'; next++)
         if (*next == '"' || *next == '=' ||
@@ -195,7 +207,7 @@ static bool parse_line(struct sitefile *file, const struct source *source, char 
         rule->verbatim = keep_verbatim(file->task, line);
     if (!take_patterns(file, &line, rule))
         return false;
-    if (rule->pattern_count == 1 && !check_pattern(file, source, rule->patterns[0]))
+    if (rule->pattern_count == 1 && !check_pattern(file, source, rule))
         return false;
     if (rule->pattern_count > 1 && (source->ban || rule->pattern_count < SAML_PATTERNS))
         return sitefile_reject(file, "%zu quoted patterns; a line has one, or three for saml",
@@ -206,7 +218,7 @@ static bool parse_line(struct sitefile *file, const struct source *source, char 
     if (!take_targets(file, line, &spaced))
         return false;
     rule->targets = line;
-    if (!quoted && (strchr(rule->patterns[0], '"') != NULL ||
+    if (!quoted && (has_stray_quote(rule->patterns[0]) ||
                     (spaced && pattern_shape(rule->patterns[0]) != SHAPE_FQAN)))
         return sitefile_reject(file, MISSING_QUOTE);
     return true;

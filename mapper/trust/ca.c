@@ -51,13 +51,19 @@ bool ca_numbered_files(struct task *task, const char *ca_dir, const X509_NAME *s
 bool ca_read_file(struct task *task, const char *path, struct chain *certs)
 {
     struct sitefile *file = sitefile_open(task, path, MUST_EXIST);
-    const char *bytes = file != NULL ? sitefile_bytes(file) : NULL;
 
+    if (file == NULL)
+        return false;
+    if (file->status.st_size > CHAIN_MAX_BYTES)
+        return deny(task, REASON_TOO_LARGE, "%s is larger than 1 MiB; install it again", path);
+
+    const char *bytes = sitefile_bytes(file);
     if (bytes == NULL)
         return false;
     sitefile_close(file);
     return chain_parse(task, bytes, (size_t)file->status.st_size, certs) ||
-           deny(task, REASON_SITE_ERROR, "%s: %s; install it again", path, task->detail);
+           deny(task, task->reason == REASON_TOO_LARGE ? REASON_TOO_LARGE : REASON_SITE_ERROR,
+                "%s: %s; install it again", path, task->detail);
 }
 
 const struct ca_set *ca_find(struct trust *trust, const X509_NAME *subject)

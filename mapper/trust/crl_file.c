@@ -7,6 +7,7 @@
 #include <openssl/pem.h>
 #include <string.h>
 
+#include "mapper/base/text.h"
 #include "mapper/credential/ossl.h"
 #include "mapper/trust/strength.h"
 
@@ -69,7 +70,8 @@ static bool parse(struct task *task, struct crl_file *file)
         return deny_file(task, file, "holds more than one CRL");
     file->crl = own_crl(task, pem != NULL ? PEM_read_bio_X509_CRL(input, NULL, no_password, NULL)
                                           : d2i_X509_CRL_bio(input, NULL));
-    return file->crl != NULL || deny_file(task, file, "is damaged");
+    return file->crl != NULL ||
+           deny_file(task, file, is_utf16(bytes, (size_t)size) ? "is in UTF-16" : "is damaged");
 }
 
 static bool read_scope(struct task *task, struct crl_file *file)
