@@ -29,3 +29,4 @@ include pam_voms/Makefile.inc
 include tests/Makefile.inc
 include mk/stress.inc
 include mk/packaging.inc
+include mk/hostile.inc
