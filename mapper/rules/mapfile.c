@@ -172,7 +172,9 @@ static bool check_remark(struct sitefile *file, const char *pattern, bool quoted
 
     if (!quoted && (has_stray_quote(pattern) || (more && pattern_shape(pattern) != SHAPE_FQAN)))
         return sitefile_reject(file, MISSING_QUOTE);
-    for (const char *next = rest; *next != '\0' && *next != '#'; next++)
+    /* After a quote inside the name, a # may be the name's too. */
+    const bool glued = quoted && !ascii_blank(rest[-1]) && strchr(rest, '"') != NULL;
+    for (const char *next = rest; *next != '\0' && (*next != '#' || glued); next++)
         if (*next == '"' || *next == '=' ||
             (*next == '/' && (next == rest || !ascii_alnum(next[-1]))))
             return sitefile_reject(file, "more follows the pattern; put one ban on a line, write "
@@ -207,6 +209,8 @@ static bool parse_line(struct sitefile *file, const struct source *source, char 
         rule->verbatim = keep_verbatim(file->task, line);
     if (!take_patterns(file, &line, rule))
         return false;
+    if (!quoted && *rule->patterns[0] == '/' && has_stray_quote(rule->patterns[0]))
+        return sitefile_reject(file, MISSING_QUOTE);
     if (rule->pattern_count == 1 && !check_pattern(file, source, rule))
         return false;
     if (rule->pattern_count > 1 && (source->ban || rule->pattern_count < SAML_PATTERNS))

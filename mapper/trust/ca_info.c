@@ -61,11 +61,14 @@ bool ca_info_parse(struct sitefile *file, struct ca_info *info)
     struct statement statement = {.file = file};
     bool has_alias = false;
     bool has_subjects = false;
+    bool list_is_open = false; /* a blank line came after the list's backslash */
 
     while (statement_read(&statement)) {
-        const char *key = statement_until(&statement, " \t=:");
+        const bool resumes = list_is_open && *statement.next == '"';
+        const char *key = resumes ? "subjectdn" : statement_until(&statement, " \t=:");
 
         (void)(statement_mark(&statement, '=') || statement_mark(&statement, ':'));
+        list_is_open = ascii_same_nocase(key, "subjectdn") && ends_with(statement.text.bytes, "\n");
         if (ascii_same_nocase(key, "alias"))
             has_alias = !statement_ended(&statement);
         if (ascii_same_nocase(key, "subjectdn")) {

@@ -44,7 +44,7 @@ static const char *take_name(struct statement *statement, const char *what)
     if (statement_ended(statement) || *statement->next == '"')
         return statement_quoted(statement, what);
     const char *name = statement_until(statement, "");
-    if (strchr(name, '"') != NULL || ends_with(name, "'")) {
+    if (strchr(name, '"') != NULL || ends_with(name, "'") || ends_with(name, "\u201d")) {
         sitefile_fail(statement_place(statement), "%s has no opening quote; add a straight one",
                       what);
         return NULL;

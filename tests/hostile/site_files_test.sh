@@ -68,11 +68,11 @@ declare -A slips=(
 )
 declare -A causes=(
     [UTF]='UTF-16' [Latin]='Latin-1' [CR]='carriage return' [comma]='comma order|slash form'
-    [curly]='quote|FQAN' [a]='quote|FQAN' [no]='quote|FQAN|slash form|"-'
+    [curly]='quote|a line starts' [a]='quote|a line starts' [no]='quote|slash form|a line starts'
 )
 
 # What a ban or a DENY must see through, or refuse: to miss would let someone in.
-# shellcheck disable=SC2016
+# shellcheck disable=SC2016,SC2034
 declare -A near_misses=(
     ['a space before each closing quote']='s/(CN=[^"\x27\n]*)/$1 /g'
     ['a space after the last issuer']='s/(.*st CA)/$1 /s'
