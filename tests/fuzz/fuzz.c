@@ -1,6 +1,7 @@
 /* libFuzzer's entry points. FUZZ_TARGET names the target; without it, the names are printed. */
 #include "tests/fuzz/fuzz.h"
 
+#include <openssl/err.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -73,6 +74,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
     struct task task = {0};
 
     chosen->run(&task, (struct input){bytes, size});
+    ERR_clear_error(); /* or its strings look like leaks, and each is searched for */
     task_free(&task);
     return 0;
 }
