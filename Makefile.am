@@ -26,7 +26,5 @@ dist_man_MANS = \
 
 include mapper/Makefile.inc
 include pam_voms/Makefile.inc
+include packaging/Makefile.inc
 include tests/Makefile.inc
-include mk/stress.inc
-include mk/packaging.inc
-include mk/hostile.inc

@@ -29,6 +29,8 @@ libcredential_la_SOURCES = \
 	mapper/credential/chain.h \
 	mapper/credential/dn.c \
 	mapper/credential/dn.h \
+	mapper/credential/dn_loose.c \
+	mapper/credential/dn_loose.h \
 	mapper/credential/fqan.c \
 	mapper/credential/fqan.h \
 	mapper/credential/ossl.c \

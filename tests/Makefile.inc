@@ -10,8 +10,6 @@ SH_LOG_DRIVER = $(LOG_DRIVER)
 
 # What a test program links, unless it says otherwise.
 LDADD = tests/libtables.la tests/libsupport.la libmapper.la $(CMOCKA_LIBS)
-TEST_LIBS = $(LDADD)
-FACTORY_LIBS = $(LDADD)
 
 check_LTLIBRARIES += tests/libsupport.la
 tests_libsupport_la_SOURCES = \
@@ -67,6 +65,33 @@ tests_lcmaps_lcmaps_map_LDADD = -llcmaps
 tests_pam_voms_gsi_host_CPPFLAGS = $(AM_CPPFLAGS) $(GLOBUS_CFLAGS:-I%=-isystem %)
 tests_pam_voms_gsi_host_LDADD = $(GLOBUS_LIBS) $(PAM_LIBS)
 tests_pam_voms_pam_host_LDADD = tests/libsupport.la libcredential.la $(PAM_LIBS)
+
+# Linked as sources, not as a library, since they stand in for malloc().
+fault_sources = \
+	tests/faults/calls.c \
+	tests/faults/fault.c \
+	tests/faults/fault.h \
+	tests/faults/scene.c \
+	tests/faults/scene.h \
+	tests/faults/sweep.c \
+	tests/faults/sweep.h
+
+tests_faults_decision_test_SOURCES = tests/faults/decision_test.c $(fault_sources)
+tests_faults_host_test_SOURCES = tests/faults/host_test.c $(fault_sources)
+tests_faults_replace_test_SOURCES = tests/faults/replace_test.c $(fault_sources)
+
+# ThreadSanitizer needs all of our code built its way, and cannot join the other sanitizers.
+.PHONY: check-threads
+CLEANFILES += tests/lease/storm-tsan
+tests/lease/storm-tsan: tests/lease/storm$(EXEEXT)
+	$(AM_V_CCLD)sources=; \
+	for file in tests/lease/storm.c $(libcredential_la_SOURCES) $(libmapper_la_SOURCES); do \
+		case $$file in *.c) sources="$$sources $(srcdir)/$$file";; esac; \
+	done; \
+	$(CC) $(DEFS) $(AM_CPPFLAGS) $(CPPFLAGS) -std=gnu11 -g -fsanitize=thread -o $@ $$sources \
+		$(CRYPTO_LIBS) $(EXPAT_LIBS) $(CONFUSE_LIBS) $(LIBS)
+check-threads: stage tests/lease/storm-tsan
+	$(srcdir)/tests/harness/sandbox . $(srcdir)/tests/lease/threads.sh
 
 # Only tests/fuzz/run builds it, since it needs clang.
 EXTRA_PROGRAMS = tests/fuzz/fuzz

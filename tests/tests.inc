@@ -7,6 +7,11 @@ unit_tests = \
 	tests/credential/dn_test \
 	tests/credential/fqan_test \
 	tests/credential/ssh_cert_test \
+	tests/faults/decision_test \
+	tests/faults/host_test \
+	tests/faults/replace_test \
+	tests/hostile/limits_test \
+	tests/hostile/names_test \
 	tests/mapper/accounts_test \
 	tests/mapper/clock_test \
 	tests/mapper/index_test \
@@ -51,9 +56,12 @@ shell_tests = \
 	tests/conformance_test.sh \
 	tests/docs/manual_test.sh \
 	tests/docs/recipes_test.sh \
+	tests/faults/site_test.sh \
 	tests/harness/sandbox_test.sh \
+	tests/hostile/site_files_test.sh \
 	tests/lcmaps/differences_test.sh \
 	tests/lcmaps/differential_test.sh \
+	tests/lease/gridmapdir_storm_test.sh \
 	tests/lease/lease_test.sh \
 	tests/lease/migrate_test.sh \
 	tests/lease/names_test.sh \
@@ -79,6 +87,7 @@ shell_tests = \
 
 benchmarks = \
 	tests/bench/decision.sh \
+	tests/bench/growth.sh \
 	tests/bench/postgresql.sh \
 	tests/bench/ssh.sh
 
@@ -98,10 +107,12 @@ EXTRA_DIST += \
 	tests/harness/stage \
 	tests/harness/suite \
 	tests/harness/tally \
+	tests/install/install.sh \
 	tests/lcmaps/lcmaps.sh \
 	tests/lease/documented.sh \
 	tests/lease/store.sh \
 	tests/lease/storm.sh \
+	tests/lease/threads.sh \
 	tests/mapper/task_fixture.h \
 	tests/pam_voms/lib.sh \
 	tests/pam_voms/sshd.sh \

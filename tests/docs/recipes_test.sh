@@ -11,6 +11,7 @@ start_journal() {
     printf '[Journal]\nReadKMsg=no\nAudit=\n' >/etc/systemd/journald.conf
     /lib/systemd/systemd-journald >/dev/null 2>&1 &
     wait_for test -S /run/systemd/journal/dev-log
+    mv /dev/log /dev/log.sandbox
     ln -sf /run/systemd/journal/dev-log /dev/log
 }
 
@@ -58,6 +59,7 @@ why_was_this_user_denied() {
 
 start_journal
 make_history >/dev/null
+mv /dev/log.sandbox /dev/log
 for tool in grep journalctl; do
     test_case "who was this account, with $tool" who_was_this_account "$tool"
     test_case "why was this user denied, with $tool" why_was_this_user_denied "$tool"

@@ -31,8 +31,7 @@ EXTRA_DIST += \
 	debian/voms-map.postrm \
 	debian/voms-ssh.install \
 	packaging/pam_voms.spec \
-	packaging/voms-map-lint.service.in \
-	tests/install/install.sh
+	packaging/voms-map-lint.service.in
 
 # The pages link to each other and to the samples, so they keep their places.
 nobase_dist_doc_DATA = README.md \
@@ -40,6 +39,7 @@ nobase_dist_doc_DATA = README.md \
 	docs/audit.md \
 	docs/install.md \
 	docs/performance.md \
+	docs/security.md \
 	docs/conformance.md \
 	docs/gridftp.md \
 	docs/gsisshd.md \
