@@ -10,7 +10,7 @@ start_sshd
 export X509_USER_PROXY=$SITE/proxy.pem
 ssh-keygen -q -t rsa -b 2048 -N '' -f key
 install -D -o admin -m 600 key.pub ~admin/.ssh/authorized_keys
-voms-ssh gate true
+voms-ssh gate true </dev/null
 
 # measure KEY_EXCHANGE
 measure() {
