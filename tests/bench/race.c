@@ -52,6 +52,8 @@ static long run(char *const *argv, long *peak_kib)
         errx(EXIT_FAILURE, "out of memory");
 
     const long start = now_us();
+    if (argv[0] == NULL)
+        errx(2, "a command is empty");
     if (posix_spawnp(&child, argv[0], &actions, NULL, argv, environ) != 0 ||
         wait4(child, &status, 0, &usage) != child || status != 0)
         errx(EXIT_FAILURE, "%s failed", argv[0]);
