@@ -1,6 +1,6 @@
 #!/bin/bash
 # The product maps a user when it is installed from the packages, the tarball or a git clone.
-# It builds four times, so .ci/run calls it, after `make dist`, and `make check` does not.
+# It builds four times, so `.ci/run install` calls it, and `make check` does not.
 #
 # usage: tests/harness/sandbox BUILD_FOLDER tests/install/install.sh [CASE]...
 source "$TEST_SRCDIR/tests/harness/lib.sh"
