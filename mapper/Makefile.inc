@@ -12,6 +12,8 @@ libcredential_la_SOURCES = \
 	mapper/base/reason.h \
 	mapper/base/sitefile.c \
 	mapper/base/sitefile.h \
+	mapper/base/statement.c \
+	mapper/base/statement.h \
 	mapper/base/task.c \
 	mapper/base/task.h \
 	mapper/base/text.c \
@@ -114,8 +116,6 @@ libmapper_la_SOURCES = $(pools_sources) \
 	mapper/trust/attributes.h \
 	mapper/trust/auth_policy.c \
 	mapper/trust/auth_policy.h \
-	mapper/trust/bre.c \
-	mapper/trust/bre.h \
 	mapper/trust/ca.c \
 	mapper/trust/ca.h \
 	mapper/trust/ca_info.c \
@@ -126,26 +126,26 @@ libmapper_la_SOURCES = $(pools_sources) \
 	mapper/trust/crl_file.h \
 	mapper/trust/lsc.c \
 	mapper/trust/lsc.h \
-	mapper/trust/namespace_rules.c \
-	mapper/trust/namespace_rules.h \
-	mapper/trust/namespaces.c \
-	mapper/trust/namespaces.h \
-	mapper/trust/namespaces_file.c \
+	mapper/trust/namespaces/bre.c \
+	mapper/trust/namespaces/bre.h \
+	mapper/trust/namespaces/namespaces.c \
+	mapper/trust/namespaces/namespaces.h \
+	mapper/trust/namespaces/namespaces_file.c \
+	mapper/trust/namespaces/rules.c \
+	mapper/trust/namespaces/rules.h \
+	mapper/trust/namespaces/signing_policy.c \
 	mapper/trust/path.c \
 	mapper/trust/path.h \
 	mapper/trust/policy.h \
-	mapper/trust/profile.c \
-	mapper/trust/profile.h \
-	mapper/trust/profile_extensions.c \
-	mapper/trust/profile_forgery.c \
-	mapper/trust/profile_names.c \
-	mapper/trust/profile_rules.c \
-	mapper/trust/profile_rules.h \
+	mapper/trust/profile/extensions.c \
+	mapper/trust/profile/forgery.c \
+	mapper/trust/profile/names.c \
+	mapper/trust/profile/profile.c \
+	mapper/trust/profile/profile.h \
+	mapper/trust/profile/rules.c \
+	mapper/trust/profile/rules.h \
 	mapper/trust/signer.c \
 	mapper/trust/signer.h \
-	mapper/trust/signing_policy.c \
-	mapper/trust/statement.c \
-	mapper/trust/statement.h \
 	mapper/trust/strength.c \
 	mapper/trust/strength.h \
 	mapper/trust/verify.c \
@@ -155,14 +155,14 @@ libmapper_la_SOURCES = $(pools_sources) \
 libmapper_la_LIBADD = libcredential.la $(CONFUSE_LIBS)
 
 lcmaps_db_sources = \
-	mapper/cli/lcmaps_db.c \
-	mapper/cli/lcmaps_db.h \
-	mapper/cli/lcmaps_plugin.c \
-	mapper/cli/lcmaps_plugin.h \
-	mapper/cli/lcmaps_token.c \
-	mapper/cli/lcmaps_token.h \
-	mapper/cli/lcmaps_translate.c \
-	mapper/cli/lcmaps_translate.h
+	mapper/cli/lcmaps/db.c \
+	mapper/cli/lcmaps/db.h \
+	mapper/cli/lcmaps/plugin.c \
+	mapper/cli/lcmaps/plugin.h \
+	mapper/cli/lcmaps/token.c \
+	mapper/cli/lcmaps/token.h \
+	mapper/cli/lcmaps/translate.c \
+	mapper/cli/lcmaps/translate.h
 
 bin_PROGRAMS += voms-map
 voms_map_SOURCES = $(lcmaps_db_sources) \

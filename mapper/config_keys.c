@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "mapper/base/accounts.h"
 #include "mapper/base/clock.h"
 #include "mapper/base/text.h"
 
@@ -192,7 +193,7 @@ const struct config_key config_keys[CONFIG_KEY_COUNT] = {
     LIST("limited_proxy_services", trust.limited_proxy_services, "{file}", add_string),
     LIST("hostnames", trust.hostnames, NULL, add_string),
     ONE("vo_ca_ap", trust.vo_ca_ap, NULL, set_path_or_none),
-    ONE("front_account", front_account, "grid", set_account),
+    ONE("front_account", front_account, FRONT_ACCOUNT_DEFAULT, set_account),
     ONE("lease_name", lease.form, "dn:group", set_enum, "dn, dn:group, dn:groups"),
     ONE("lease_store", lease.store, "gridmapdir", set_uri),
     ONE("lease_store_reader", lease.store_reader, NULL, set_uri),

@@ -7,8 +7,8 @@
 #include "mapper/trust/attributes.h"
 #include "mapper/trust/auth_policy.h"
 #include "mapper/trust/crl.h"
-#include "mapper/trust/namespaces.h"
-#include "mapper/trust/profile.h"
+#include "mapper/trust/namespaces/namespaces.h"
+#include "mapper/trust/profile/profile.h"
 #include "mapper/trust/verify.h"
 #include "mapper/trust/vo_ca_ap.h"
 
@@ -134,8 +134,7 @@ static bool check_attributes(struct run *run)
         strings_add(run->task, &vos, acs->items[i].vo);
     }
     decision->identity.fqans = fqans;
-    return run->trust.policy->vo_ca_ap == NULL ||
-           vo_ca_ap_check(run->task, run->trust.policy, end_entity(decision), &vos);
+    return vo_ca_ap_check(run->task, run->trust.policy, end_entity(decision), &vos);
 }
 
 static bool check_bans(struct run *run)

@@ -1,5 +1,7 @@
-/* The decision. Every way in hands it a chain and gets an account or a reason; nothing else
- * decides. */
+/*
+ * The decision. Every way in hands it a chain and gets an account or a reason; nothing else
+ * decides.
+ */
 #ifndef VOMS_MAPPER_H
 #define VOMS_MAPPER_H
 

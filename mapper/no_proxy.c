@@ -5,7 +5,6 @@
 #include <string.h>
 
 #include "mapper/base/accounts.h"
-#include "mapper/base/text.h"
 #include "mapper/config.h"
 #include "mapper/nss/pools.h"
 
@@ -40,8 +39,7 @@ static bool is_pool_account(struct task *task, const char *config_path, const ch
     const char *path = task_printf(task, "%s/%s", config->lease.gridmapdir, name);
     *pooled = lstat(path, &status) == 0;
     if (!*pooled && errno != ENOENT)
-        return deny(task, REASON_SITE_ERROR, "cannot read %s: %s", path,
-                    task_strerror(task, errno));
+        return deny_unreadable(task, path, errno);
     if (*pooled || (config->lease.store == NULL && has_files(config->lease.gridmapdir)))
         return true;
 
@@ -68,8 +66,8 @@ bool no_proxy_check(struct task *task, const char *config_path, const char *user
 
     /* A directory may take a name in any letter case; the entry has the one spelling. */
     const char *name = entry != NULL ? entry->pw_name : user;
-    if (!reserved && *name != '\0' && ascii_digit(name[strlen(name) - 1]) &&
-        strchr(name, '/') == NULL && !is_pool_account(task, config_path, name, &reserved))
+    if (!reserved && account_is_numbered(name) && strchr(name, '/') == NULL &&
+        !is_pool_account(task, config_path, name, &reserved))
         return false;
     if (reserved)
         return deny(

@@ -1,4 +1,5 @@
-/* How the lines start that the module prints for users, and voms-ssh reads from the front account.
+/*
+ * How the lines start that the module prints for users, and voms-ssh reads from the front account.
  */
 #ifndef VOMS_FRONT_H
 #define VOMS_FRONT_H

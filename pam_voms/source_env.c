@@ -40,7 +40,7 @@ static bool check_file(struct task *task, const struct call *call, const struct 
                 status->st_mode & 07777);
 }
 
-static bool deny_unreadable(struct task *task, const char *path)
+static bool deny_missing(struct task *task, const char *path)
 {
     return deny(task, REASON_NO_CREDENTIAL, "cannot open the proxy %s: %s; run voms-proxy-init",
                 path, task_strerror(task, errno));
@@ -54,18 +54,18 @@ static bool load(struct task *task, const void *source, struct chain *chain)
 
     /* Or our messages would tell the caller of a setuid host what lies in folders closed to it. */
     if (getuid() != geteuid() && access(path, F_OK) != 0)
-        return deny_unreadable(task, path);
+        return deny_missing(task, path);
     /* Merely opening a device can act on it. The descriptor is what is judged in the end. */
     if (lstat(path, &status) != 0)
-        return deny_unreadable(task, path);
+        return deny_missing(task, path);
     if (!check_file(task, call, &status))
         return false;
 
     const int fd = open(path, O_RDONLY | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK | O_NOCTTY);
     if (fd < 0)
-        return deny_unreadable(task, path);
+        return deny_missing(task, path);
 
-    const bool read = (fstat(fd, &status) == 0 || deny_unreadable(task, path)) &&
+    const bool read = (fstat(fd, &status) == 0 || deny_missing(task, path)) &&
                       check_file(task, call, &status) && chain_read(task, fd, path, chain);
     (void)close(fd);
     return read && chain_proven_key(task, chain) != NULL;

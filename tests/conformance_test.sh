@@ -22,7 +22,7 @@ every_requirement_cites_a_test() {
 
 every_profile_rule_is_listed() {
     assert_equal "$(citations | sed -n 's|^trust/profile_rules_test.c:\([^_]*\)$|\1|p')" \
-        "$(grep -oP '^ +\{"\K[^"]+' "$TEST_SRCDIR/mapper/trust/profile_rules.c" | sort)"
+        "$(grep -oP '^ +\{"\K[^"]+' "$TEST_SRCDIR/mapper/trust/profile/rules.c" | sort)"
 }
 
 test_cases every_cited_test_exists every_requirement_cites_a_test every_profile_rule_is_listed

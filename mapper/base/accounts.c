@@ -138,9 +138,19 @@ bool user_in_group(struct task *task, const struct passwd *user, const char *gro
 
 bool account_in_pool(const char *account, const char *pool)
 {
-    if (!starts_with(account, pool))
-        return false;
+    return starts_with(account, pool) && ascii_number(account + strlen(pool));
+}
 
-    const char *number = account + strlen(pool);
-    return *number != '\0' && number[strspn(number, "0123456789")] == '\0';
+size_t account_stem_length(const char *account)
+{
+    size_t length = strlen(account);
+
+    while (length > 0 && ascii_digit(account[length - 1]))
+        length--;
+    return length;
+}
+
+bool account_is_numbered(const char *account)
+{
+    return account[account_stem_length(account)] != '\0';
 }

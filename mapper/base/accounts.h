@@ -10,6 +10,8 @@
 
 #include "mapper/base/task.h"
 
+#define FRONT_ACCOUNT_DEFAULT "grid"
+
 bool user_by_name(struct task *task, const char *name, const struct passwd **user);
 bool group_by_name(struct task *task, const char *name, const struct group **group);
 bool group_by_id(struct task *task, gid_t gid, const struct group **group);
@@ -22,5 +24,9 @@ bool user_in_group(struct task *task, const struct passwd *user, const char *gro
 
 /* Whether the account is the pool's name followed by digits alone. */
 bool account_in_pool(const char *account, const char *pool);
+
+/* The length of the name without the digits at its end, and whether it has any. */
+size_t account_stem_length(const char *account);
+bool account_is_numbered(const char *account);
 
 #endif

@@ -4,13 +4,6 @@
 
 #include "mapper/base/text.h"
 
-enum {
-    MINUTE = 60,
-    HOUR = 60 * MINUTE,
-    DAY = 24 * HOUR,
-    WEEK = 7 * DAY
-};
-
 const char *period_fault(struct task *task, struct period period, time_t now)
 {
     if (now > period.end)

@@ -7,7 +7,11 @@
 #include "mapper/base/task.h"
 
 enum {
-    CLOCK_SKEW = 300 /* seconds; allowed at the start of a validity period, not at its end */
+    MINUTE = 60,
+    HOUR = 60 * MINUTE,
+    DAY = 24 * HOUR,
+    WEEK = 7 * DAY,
+    CLOCK_SKEW = 5 * MINUTE /* allowed at the start of a validity period, not at its end */
 };
 
 struct period {
@@ -15,7 +19,8 @@ struct period {
     time_t end;
 };
 
-/* NULL if `now` is inside the period; otherwise "expired 3 h ago" or "will not be valid for 2 d".
+/*
+ * NULL if `now` is inside the period; otherwise "expired 3 h ago" or "will not be valid for 2 d".
  */
 const char *period_fault(struct task *task, struct period period, time_t now);
 

@@ -6,13 +6,11 @@
  */
 #include "mapper/base/index.h"
 
-#include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/resource.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -279,16 +277,6 @@ static void fill_buckets(const struct index_builder *builder, struct header *hea
     for (size_t i = 0; i < header->buckets; i++)
         buckets[i].checksum =
             bucket_checksum(header->seal, i, entries + buckets[i].first, buckets[i].count);
-}
-
-bool size_is_allowed(size_t size)
-{
-    struct rlimit limit;
-
-    if (getrlimit(RLIMIT_FSIZE, &limit) != 0)
-        return false;
-    errno = EFBIG;
-    return limit.rlim_cur >= size;
 }
 
 /* No fsync: what a power cut leaves fails its checksums. */

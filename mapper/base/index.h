@@ -59,7 +59,4 @@ void index_add(struct index_builder *builder, uint64_t key, uint64_t value);
 /* Call once the whole file was read and found good. `facts` may be NULL. */
 void index_save(struct index_builder *builder, const int64_t facts[INDEX_FACTS]);
 
-/* False, with errno set, if writing a file of this size would kill the host with SIGXFSZ. */
-bool size_is_allowed(size_t size);
-
 #endif

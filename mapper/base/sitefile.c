@@ -7,6 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include "mapper/base/text.h"
@@ -15,11 +16,6 @@ enum {
     FIRST_BUFFER = 16 << 10,
     LINE_SLACK = 8 /* a byte-order mark and a line ending do not count against the limit */
 };
-
-static bool deny_errno(struct task *task, const char *path, int error)
-{
-    return deny(task, REASON_SITE_ERROR, "cannot read %s: %s", path, task_strerror(task, error));
-}
 
 static bool check_mode(struct task *task, const char *path, const struct stat *status, mode_t type)
 {
@@ -58,7 +54,7 @@ struct sitefile *sitefile_open(struct task *task, const char *path, enum presenc
         /* A link to nowhere is a file that the admin meant to be there. */
         file->missing = presence == MAY_BE_MISSING && file->fd < 0 && error == ENOENT &&
                         lstat(path, &link) != 0 && errno == ENOENT;
-        return file->missing || deny_errno(task, path, error) ? file : NULL;
+        return file->missing || deny_unreadable(task, path, error) ? file : NULL;
     }
     if (!check_mode(task, path, &file->status, S_IFREG))
         return NULL;
@@ -92,7 +88,7 @@ static bool fail_changed(struct sitefile *file)
 static bool fail_errno(struct sitefile *file)
 {
     file->failed = true;
-    return deny_errno(file->task, file->path, errno);
+    return deny_unreadable(file->task, file->path, errno);
 }
 
 static bool same_time(const struct timespec *left, const struct timespec *right)
@@ -279,7 +275,7 @@ bool sitedir_check(struct task *task, const char *path, bool *missing)
     if (missing != NULL)
         *missing = error == ENOENT;
     if (error != 0)
-        return (missing != NULL && *missing) || deny_errno(task, path, error);
+        return (missing != NULL && *missing) || deny_unreadable(task, path, error);
     return check_mode(task, path, &status, S_IFDIR);
 }
 
@@ -294,15 +290,25 @@ bool sitedir_list(struct task *task, const char *path, struct strings *names)
     const struct dirent *entry = NULL;
 
     if (folder == NULL)
-        return deny_errno(task, path, errno);
+        return deny_unreadable(task, path, errno);
     while (errno = 0, (entry = readdir(folder)) != NULL)
         if (entry->d_name[0] != '.')
             strings_add(task, names, task_strndup(task, entry->d_name, strlen(entry->d_name)));
     const int error = errno;
     (void)closedir(folder);
     if (error != 0)
-        return deny_errno(task, path, error);
+        return deny_unreadable(task, path, error);
     if (names->count > 1)
         qsort(names->items, names->count, sizeof *names->items, by_name);
     return !task->starved;
+}
+
+bool size_is_allowed(size_t size)
+{
+    struct rlimit limit;
+
+    if (getrlimit(RLIMIT_FSIZE, &limit) != 0)
+        return false;
+    errno = EFBIG;
+    return limit.rlim_cur >= size;
 }

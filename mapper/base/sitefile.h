@@ -34,6 +34,10 @@ struct sitefile {
     size_t buffer_offset;        /* where in the file buffer[0] lies */
 };
 
+/* Denies with site-error "cannot read PATH: the text of `error`", and is false. */
+#define deny_unreadable(task, path, error)                                                         \
+    deny(task, REASON_SITE_ERROR, "cannot read %s: %s", path, task_strerror(task, error))
+
 /* Refuses anything but a regular file that is not world-writable. The task closes it. */
 struct sitefile *sitefile_open(struct task *task, const char *path, enum presence presence);
 
@@ -63,11 +67,15 @@ const char *sitefile_bytes(struct sitefile *file);
 /* Fails the file if it was written to since it was opened. */
 bool sitefile_unchanged(struct sitefile *file);
 
-/* Refuses anything but a folder that is not world-writable. `missing` may be NULL: it must exist.
+/*
+ * Refuses anything but a folder that is not world-writable. `missing` may be NULL: it must exist.
  */
 bool sitedir_check(struct task *task, const char *path, bool *missing);
 
 /* Adds the names in a folder, sorted, without those that start with a dot. */
 bool sitedir_list(struct task *task, const char *path, struct strings *names);
+
+/* False, with errno set, if writing a file of this size would kill the host with SIGXFSZ. */
+bool size_is_allowed(size_t size);
 
 #endif

@@ -133,6 +133,12 @@ bool strings_contain(const struct strings *list, const char *item)
     return false;
 }
 
+void strings_add_once(struct task *task, struct strings *list, const char *item)
+{
+    if (!strings_contain(list, item))
+        strings_add(task, list, item);
+}
+
 void task_warn(struct task *task, const char *format, ...)
 {
     va_list arguments;
@@ -140,8 +146,7 @@ void task_warn(struct task *task, const char *format, ...)
     va_start(arguments, format);
     const char *warning = task_vprintf(task, format, arguments);
     va_end(arguments);
-    if (!strings_contain(&task->warnings, warning))
-        strings_add(task, &task->warnings, warning);
+    strings_add_once(task, &task->warnings, warning);
 }
 
 void task_deny(struct task *task, enum reason reason, const char *format, ...)

@@ -74,6 +74,7 @@ const char *task_strerror(struct task *task, int error);
 
 /* The list keeps the pointer, not a copy. */
 void strings_add(struct task *task, struct strings *list, const char *item);
+void strings_add_once(struct task *task, struct strings *list, const char *item);
 bool strings_contain(const struct strings *list, const char *item);
 
 /* Something for the admin's log that does not deny. */

@@ -31,6 +31,31 @@ void text_add_char(struct text *text, char byte)
     text_add_bytes(text, &byte, 1);
 }
 
+void text_add_hex(struct text *text, const void *bytes, size_t length)
+{
+    static const char digits[] = "0123456789abcdef";
+
+    for (const unsigned char *next = bytes; length > 0; next++, length--)
+        text_add_bytes(text, (const char[]){digits[*next >> 4], digits[*next & 0xf]}, 2);
+}
+
+static void enclose(struct text *text, char quote, const char *value,
+                    void (*add)(struct text *text, char byte))
+{
+    text_add_char(text, quote);
+    for (; *value != '\0'; value++) {
+        if (*value == quote || *value == '\\')
+            text_add_char(text, '\\');
+        add(text, *value);
+    }
+    text_add_char(text, quote);
+}
+
+void text_add_enclosed(struct text *text, char quote, const char *value)
+{
+    enclose(text, quote, value, text_add_char);
+}
+
 const char *text_string(const struct text *text)
 {
     return text->bytes != NULL ? text->bytes : "";
@@ -50,13 +75,7 @@ static void add_printable(struct text *text, char byte)
 
 void text_add_quoted(struct text *text, const char *value)
 {
-    text_add_char(text, '"');
-    for (; *value != '\0'; value++) {
-        if (*value == '"' || *value == '\\')
-            text_add_char(text, '\\');
-        add_printable(text, *value);
-    }
-    text_add_char(text, '"');
+    enclose(text, '"', value, add_printable);
 }
 
 const char *text_printable(struct task *task, const char *value)
@@ -65,6 +84,19 @@ const char *text_printable(struct task *task, const char *value)
 
     for (; *value != '\0'; value++)
         add_printable(&text, *value);
+    return text_string(&text);
+}
+
+const char *percent_decoded(struct task *task, const char *string, size_t length)
+{
+    struct text text = {.task = task};
+
+    for (size_t at = 0; at < length;) {
+        const int byte = string[at] == '%' && at + 2 < length ? hex_pair(string + at + 1) : -1;
+
+        text_add_char(&text, (char)(byte > 0 ? byte : string[at]));
+        at += byte > 0 ? 3 : 1;
+    }
     return text_string(&text);
 }
 
@@ -125,6 +157,11 @@ bool ascii_same_nocase(const char *left, const char *right)
     return strlen(left) == strlen(right) && ascii_starts_nocase(left, right);
 }
 
+bool ascii_number(const char *string)
+{
+    return *string != '\0' && string[strspn(string, "0123456789")] == '\0';
+}
+
 bool starts_with(const char *string, const char *prefix)
 {
     return strncmp(string, prefix, strlen(prefix)) == 0;
@@ -136,6 +173,17 @@ bool ends_with(const char *string, const char *suffix)
     const size_t suffix_length = strlen(suffix);
 
     return length >= suffix_length && strcmp(string + length - suffix_length, suffix) == 0;
+}
+
+const char *quote_fault(const char *string)
+{
+    static const char *const quotes[] = {"\u2018", "\u2019", "\u201c", "\u201d",
+                                         "\u201e", "\u00ab", "'",      "`"};
+
+    for (size_t i = 0; i < COUNT_OF(quotes); i++)
+        if (starts_with(string, quotes[i]))
+            return "curly or single quotes; use straight double quotes (\")";
+    return NULL;
 }
 
 static int hex_digit(char byte)

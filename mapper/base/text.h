@@ -18,6 +18,12 @@ void text_add_bytes(struct text *text, const void *bytes, size_t length);
 void text_add(struct text *text, const char *string);
 void text_add_char(struct text *text, char byte);
 
+/* Two lower-case digits a byte. */
+void text_add_hex(struct text *text, const void *bytes, size_t length);
+
+/* Between two of `quote`, with a backslash before each quote and backslash. */
+void text_add_enclosed(struct text *text, char quote, const char *value);
+
 /* The string so far; never NULL. */
 const char *text_string(const struct text *text);
 
@@ -26,6 +32,9 @@ void text_add_quoted(struct text *text, const char *value);
 
 /* The value for a terminal: every byte outside printable ASCII becomes \xHH. */
 const char *text_printable(struct task *task, const char *value);
+
+/* The first `length` bytes with each %HH undone, but for %00. */
+const char *percent_decoded(struct task *task, const char *string, size_t length);
 
 const char *strings_join(struct task *task, const struct strings *list, const char *separator);
 
@@ -46,9 +55,14 @@ static inline bool ascii_digit(char byte)
     return byte >= '0' && byte <= '9';
 }
 
+static inline bool ascii_letter(char byte)
+{
+    return ascii_lower(byte) >= 'a' && ascii_lower(byte) <= 'z';
+}
+
 static inline bool ascii_alnum(char byte)
 {
-    return ascii_digit(byte) || (ascii_lower(byte) >= 'a' && ascii_lower(byte) <= 'z');
+    return ascii_digit(byte) || ascii_letter(byte);
 }
 
 static inline bool ascii_blank(char byte)
@@ -65,8 +79,13 @@ static inline const char *skip_blanks(const char *string)
 
 bool ascii_same_nocase(const char *left, const char *right);
 bool ascii_starts_nocase(const char *string, const char *prefix);
+bool ascii_number(const char *string); /* one or more digits, and nothing else */
 bool starts_with(const char *string, const char *prefix);
 bool ends_with(const char *string, const char *suffix);
+
+/* NULL, or what to tell whoever opened this string with a quote that is not a straight double one.
+ */
+const char *quote_fault(const char *string);
 
 /* The byte that the string's first two hexadecimal digits spell, or -1. */
 int hex_pair(const char *string);

@@ -11,15 +11,14 @@ bool wildcard_present(const char *pattern)
 
 static bool in_class(const char *name, char byte)
 {
-    const bool letter = ascii_alnum(byte) && !ascii_digit(byte);
     const struct {
         const char *name;
         bool member;
     } classes[] = {
         {"[:alnum:]", ascii_alnum(byte)},
-        {"[:alpha:]", letter},
+        {"[:alpha:]", ascii_letter(byte)},
         {"[:digit:]", ascii_digit(byte)},
-        {"[:lower:]", letter && byte == ascii_lower(byte)},
+        {"[:lower:]", ascii_letter(byte) && byte == ascii_lower(byte)},
         {"[:upper:]", byte != ascii_lower(byte)},
         {"[:space:]", ascii_blank(byte)},
     };

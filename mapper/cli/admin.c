@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "mapper/base/accounts.h"
 #include "mapper/base/clock.h"
 #include "mapper/base/text.h"
 #include "mapper/lease/hook.h"
@@ -26,8 +27,7 @@ bool admin_list(struct store *store, struct leases *leases)
     for (size_t i = 0; i < leases->count; i++) {
         const struct lease lease = leases->items[i];
 
-        if (lease.name != NULL ||
-            (*lease.account != '\0' && ascii_digit(strchr(lease.account, '\0')[-1])))
+        if (lease.name != NULL || account_is_numbered(lease.account))
             leases->items[kept++] = lease;
     }
     leases->count = kept;

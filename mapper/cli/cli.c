@@ -2,10 +2,24 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+
+int cli_usage_error(const struct invocation *call, const char *format, ...)
+{
+    char message[DETAIL_SIZE] = "";
+    va_list arguments;
+
+    va_start(arguments, format);
+    (void)vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    (void)fprintf(stderr, "voms-map %s: %s\nUsage: voms-map %s %s\n", call->verb->name,
+                  text_printable(call->task, message), call->verb->name, call->verb->usage);
+    return EXIT_USAGE;
+}
 
 int cli_fail(const struct task *task)
 {

@@ -7,7 +7,7 @@
 #include "mapper/credential/dn.h"
 #include "mapper/credential/fqan.h"
 #include "mapper/credential/ossl.h"
-#include "mapper/trust/profile.h"
+#include "mapper/trust/profile/profile.h"
 
 static void add(struct facts *facts, struct fact fact)
 {
@@ -47,7 +47,7 @@ static const char *proxy_kind(struct task *task, const X509 *cert)
     static const char *const kinds[][2] = {
         {"1.3.6.1.5.5.7.21.1", "proxy"},
         {"1.3.6.1.5.5.7.21.2", "independent proxy"},
-        {"1.3.6.1.4.1.3536.1.1.1.9", "limited proxy"},
+        {LIMITED_PROXY_OID, "limited proxy"},
         {"/CN=proxy", "legacy proxy"},
         {"/CN=limited proxy", "limited legacy proxy"},
     };
@@ -116,7 +116,7 @@ static void add_period(struct facts *facts, const struct period *period)
 static const char *object_name(struct task *task, const ASN1_OBJECT *object)
 {
     static const char *const names[][2] = {
-        {"1.3.6.1.4.1.8005.100.100.5", "vomsAttributes"},
+        {AC_SEQUENCE_OID, "vomsAttributes"},
         {AUTH_CONTEXT_OID, "authContext"},
     };
     const int nid = OBJ_obj2nid(object);

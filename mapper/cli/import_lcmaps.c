@@ -3,7 +3,7 @@
 
 #include "mapper/base/text.h"
 #include "mapper/cli/cli.h"
-#include "mapper/cli/lcmaps_translate.h"
+#include "mapper/cli/lcmaps/translate.h"
 
 /* libconfuse reads our escapes, but would expand ${NAME}. */
 static void add_value(struct text *output, const char *value)

@@ -28,12 +28,10 @@ static size_t pool_length(const struct report *report, const char *account)
 {
     uint32_t number = 0;
     const struct pool *defined = pools_find_name(&report->defined, account, &number);
-    size_t length = strlen(account);
+    size_t length = account_stem_length(account);
 
     if (defined != NULL)
         return strlen(defined->name);
-    while (length > 0 && ascii_digit(account[length - 1]))
-        length--;
     for (size_t i = 0; i < report->named.count; i++)
         if (account_in_pool(account, report->named.items[i]) &&
             strlen(report->named.items[i]) > length)
@@ -160,9 +158,9 @@ static void print_pools(const struct report *report)
     printf("\n%-*s  %7s  %7s  %7s  FULL\n", width, "POOL", "SIZE", "USED", "FREE");
     for (size_t i = 0; i < report->pool_count; i++) {
         const struct usage *usage = &report->pools[i];
-        const enum colour colour = usage->used == usage->size           ? COLOUR_BAD
-                                   : 10 * usage->used > 9 * usage->size ? COLOUR_WARN
-                                                                        : COLOUR_NONE;
+        const enum colour colour = usage->used == usage->size                       ? COLOUR_BAD
+                                   : pool_over_90_percent(usage->used, usage->size) ? COLOUR_WARN
+                                                                                    : COLOUR_NONE;
         const char *name = cell(task, usage->pool, &width);
 
         printf(

@@ -4,7 +4,7 @@
 #include "mapper/cli/cli.h"
 #include "mapper/cli/describe.h"
 #include "mapper/credential/dn.h"
-#include "mapper/trust/profile.h"
+#include "mapper/trust/profile/profile.h"
 
 static const struct {
     const char *word;

@@ -1,6 +1,5 @@
 /* voms-map: finds the verb, reads its options and runs it. */
 #include <getopt.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -61,19 +60,6 @@ static int print_help(const struct invocation *call)
                                options[i].value != NULL ? options[i].value : ""),
                    options[i].help);
     return EXIT_CLEAN;
-}
-
-int cli_usage_error(const struct invocation *call, const char *format, ...)
-{
-    char message[DETAIL_SIZE] = "";
-    va_list arguments;
-
-    va_start(arguments, format);
-    (void)vsnprintf(message, sizeof message, format, arguments);
-    va_end(arguments);
-    (void)fprintf(stderr, "voms-map %s: %s\nUsage: voms-map %s %s\n", call->verb->name,
-                  text_printable(call->task, message), call->verb->name, call->verb->usage);
-    return EXIT_USAGE;
 }
 
 /* `argv` starts at the verb. */

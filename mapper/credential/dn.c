@@ -252,14 +252,10 @@ bool dn_equals(struct task *task, const struct dn *dn, const char *text)
 
 const char *dn_form_fault(const char *text)
 {
-    static const char *const quotes[] = {"\u2018", "\u2019", "\u201c", "\u201d",
-                                         "\u201e", "\u00ab", "'",      "`"};
-
     if (*text == '/')
         return NULL;
-    for (size_t i = 0; i < COUNT_OF(quotes); i++)
-        if (starts_with(text, quotes[i]))
-            return "curly or single quotes; use straight double quotes (\")";
+    if (quote_fault(text) != NULL)
+        return quote_fault(text);
     if (strchr(text, '=') != NULL && strchr(text, ',') != NULL)
         return "a DN in comma order; write it with slashes, most general part first, as in "
                "/DC=org/DC=example/CN=Name";

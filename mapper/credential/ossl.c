@@ -79,16 +79,11 @@ const char *asn1_text(struct task *task, const ASN1_STRING *string)
 
 const char *serial_text(struct task *task, const ASN1_INTEGER *serial)
 {
-    static const char digits[] = "0123456789abcdef";
-    const unsigned char *bytes = ASN1_STRING_get0_data(serial);
     struct text text = {.task = task};
 
     if (ASN1_STRING_type(serial) == V_ASN1_NEG_INTEGER)
         text_add_char(&text, '-');
-    for (int i = 0; i < ASN1_STRING_length(serial); i++) {
-        text_add_char(&text, digits[bytes[i] >> 4]);
-        text_add_char(&text, digits[bytes[i] & 0xf]);
-    }
+    text_add_hex(&text, ASN1_STRING_get0_data(serial), (size_t)ASN1_STRING_length(serial));
     return text_string(&text);
 }
 

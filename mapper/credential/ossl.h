@@ -6,6 +6,9 @@
 
 #include "mapper/base/clock.h"
 
+/* The policy language of Globus's limited proxies. */
+#define LIMITED_PROXY_OID "1.3.6.1.4.1.3536.1.1.1.9"
+
 TASK_OWNER(own_bio, BIO, BIO_free)
 TASK_OWNER(own_cert, X509, X509_free)
 TASK_OWNER(own_key, EVP_PKEY, EVP_PKEY_free)

@@ -21,8 +21,10 @@ struct ssh_key_type {
 const struct ssh_key_type *ssh_key_type_of(const EVP_PKEY *key);
 const struct ssh_key_type *ssh_key_type_of_cert(struct wire cert_name);
 
-/* Adds the public key's fields, which follow the type's name in a key and the nonce in a
- * certificate. */
+/*
+ * Adds the public key's fields, which follow the type's name in a key and the nonce in a
+ * certificate.
+ */
 bool ssh_key_add_fields(struct text *out, const struct ssh_key_type *type, const EVP_PKEY *key);
 
 /* Signs all that `out` holds, and adds the signature. */

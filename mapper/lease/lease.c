@@ -34,7 +34,7 @@ static enum store_result take_new(struct store *store, struct store_claim *claim
     }
 
     const enum store_result result = store->methods->claim(store, claim);
-    if (result == STORE_DONE && claim->used * 10 > claim->size * 9)
+    if (result == STORE_DONE && pool_over_90_percent(claim->used, claim->size))
         task_warn(store->task,
                   "the pool %s is over 90%% full (%zu of %zu); add accounts or run voms-map expire",
                   pool, claim->used, claim->size);

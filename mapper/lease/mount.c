@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "mapper/base/sitefile.h"
 #include "mapper/base/text.h"
 
 /* The path without links, as far as it exists, and ending in a slash. */
@@ -31,8 +32,7 @@ static bool list_above(struct task *task, const char *table, const char *path,
     struct mntent entry;
 
     if (file == NULL)
-        return errno == ENOENT || deny(task, REASON_SITE_ERROR, "cannot read %s: %s", table,
-                                       task_strerror(task, errno));
+        return errno == ENOENT || deny_unreadable(task, table, errno);
     while (getmntent_r(file, &entry, line, sizeof line) != NULL) {
         /* The kernel's table needs no resolving, which would hang on any dead NFS server. */
         const bool resolved = strcmp(table, _PATH_MNTTAB) != 0 || entry.mnt_dir[0] != '/';

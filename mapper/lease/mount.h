@@ -4,7 +4,8 @@
 
 #include "mapper/base/task.h"
 
-/* Denies if /etc/fstab mounts something at or above the path, which need not exist, and it is not.
+/*
+ * Denies if /etc/fstab mounts something at or above the path, which need not exist, and it is not.
  */
 bool require_mounted(struct task *task, const char *path);
 

@@ -6,14 +6,7 @@
 
 #include "mapper/base/text.h"
 
-static void add_hex(struct text *text, unsigned char byte)
-{
-    static const char digits[] = "0123456789abcdef";
-
-    text_add_char(text, digits[byte >> 4]);
-    text_add_char(text, digits[byte & 0xf]);
-}
-
+/* Narrower than dn.c's test, and to widen it would change the names that are looked for. */
 static bool starts_attribute(const char *text)
 {
     const size_t length = strspn(text, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ");
@@ -37,7 +30,7 @@ static const char *encode(struct task *task, const char *dn, bool as_openssl_1, 
             text_add_char(&name, ascii_lower(byte));
         } else {
             text_add_char(&name, '%');
-            add_hex(&name, (unsigned char)byte);
+            text_add_hex(&name, &byte, 1);
         }
     }
     text_add(&name, suffix);
@@ -75,16 +68,10 @@ bool lease_names_make(struct task *task, enum lease_form form, const struct leas
 
 struct lease_holder lease_name_read(struct task *task, const char *name)
 {
-    struct lease_holder holder = {0};
-    struct text dn = {.task = task};
+    const size_t dn_length = strcspn(name, ":,");
+    struct lease_holder holder = {.dn = percent_decoded(task, name, dn_length)};
 
-    while (*name != '\0' && *name != ':' && *name != ',') {
-        const int byte = *name == '%' ? hex_pair(name + 1) : -1;
-
-        text_add_char(&dn, (char)(byte > 0 ? byte : *name));
-        name += byte > 0 ? 3 : 1;
-    }
-    holder.dn = text_string(&dn);
+    name += dn_length;
     while (*name == ':') {
         const size_t length = strcspn(++name, ":,");
 
@@ -110,7 +97,6 @@ const char *lease_file_name(struct task *task, const char *name)
         task_starve(task);
     text_add_bytes(&hashed, name, KEPT);
     text_add(&hashed, "%%");
-    for (unsigned i = 0; i < length; i++)
-        add_hex(&hashed, digest[i]);
+    text_add_hex(&hashed, digest, length);
     return task->starved ? "" : text_string(&hashed);
 }

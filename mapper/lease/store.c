@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "mapper/base/text.h"
+#include "mapper/base/accounts.h"
 
 struct store *store_open(struct task *task, const struct lease_policy *policy, bool as_reader)
 {
@@ -76,19 +76,10 @@ enum store_result store_deny_retired(struct store *store)
     return STORE_DENIED;
 }
 
-static size_t stem_length(const char *account)
-{
-    size_t length = strlen(account);
-
-    while (length > 0 && ascii_digit(account[length - 1]))
-        length--;
-    return length;
-}
-
 int account_order(const char *left, const char *right)
 {
-    const size_t left_stem = stem_length(left);
-    const size_t right_stem = stem_length(right);
+    const size_t left_stem = account_stem_length(left);
+    const size_t right_stem = account_stem_length(right);
     const int order = strncmp(left, right, left_stem < right_stem ? left_stem : right_stem);
 
     if (order != 0)

@@ -134,6 +134,11 @@ enum store_result store_deny_full(struct store *store, const struct store_claim 
 /* Denies a claim or a release in a retired store. */
 enum store_result store_deny_retired(struct store *store);
 
+static inline bool pool_over_90_percent(size_t used, size_t size)
+{
+    return 10 * used > 9 * size;
+}
+
 /* Orders accounts by pool and then by number, so that atlas999 comes before atlas1000. */
 int account_order(const char *left, const char *right);
 

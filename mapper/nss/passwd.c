@@ -24,12 +24,13 @@ static void fill(struct reply *reply, const struct pool *pool, uint32_t number)
 
     pool_account(pool, number, name);
     user->pw_name = reply_add_string(reply, name);
-    /* With "x", pam_unix would want a shadow entry; with "!", sshd would call the account locked.
+    /*
+     * With "x", pam_unix would want a shadow entry; with "!", sshd would call the account locked.
      */
     user->pw_passwd = reply_add_string(reply, "*");
     user->pw_uid = pool->first_uid + (number - 1);
     user->pw_gid = pool->gid;
-    user->pw_gecos = reply_add_string(reply, "pool account");
+    user->pw_gecos = reply_add_string(reply, POOL_GECOS);
     user->pw_dir = add_home(reply, pool->home, name);
     user->pw_shell = reply_add_string(reply, pool->shell);
 }

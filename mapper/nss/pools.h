@@ -11,6 +11,7 @@
 #include <stdint.h>
 
 #define POOLS_PATH SYSCONFDIR "/security/pam_voms.pools"
+#define POOL_GECOS "pool account"
 
 enum {
     POOLS_MAX_COUNT = 4096,

@@ -43,15 +43,35 @@ static const char *plain_brackets(struct task *task, const char *pattern)
     return text_string(&plain);
 }
 
-static bool bans_dn(struct task *task, const struct rule *rule, const struct suspect *suspect)
+static bool names_dn(struct task *task, const char *pattern, const struct suspect *suspect)
 {
-    const char *key = dn_key(task, rule->patterns[0]);
+    const char *key = dn_key(task, pattern);
     const char *blur = dn_blurred(task, key);
     const struct strings *blurred = &suspect->loose.blurred;
 
-    return match_printed(rule, suspect->dn) || match_any(key, &suspect->dn->keys) ||
-           match_any(blur, blurred) || dn_resembles(&suspect->loose, blur) ||
+    return match_any(key, &suspect->dn->keys) || match_any(blur, blurred) ||
+           dn_resembles(&suspect->loose, blur) ||
            (strchr(blur, '[') != NULL && match_any(plain_brackets(task, blur), blurred));
+}
+
+/* The line's pattern, if it has as many quotes (or, being bare, # signs) of its own as this DN. */
+static const char *longer_pattern(struct task *task, const char *line, const char *dn)
+{
+    const char mark = *line == '"' ? '"' : '#';
+    const char *start = line + (mark == '"');
+    const char *end = strchrnul(start, mark);
+
+    for (; *dn != '\0' && *end != '\0'; dn++)
+        if (*dn == mark)
+            end = strchrnul(end + 1, mark);
+    return task_strndup(task, start, (size_t)(end - start));
+}
+
+static bool bans_dn(struct task *task, const struct rule *rule, const struct suspect *suspect)
+{
+    return match_printed(rule, suspect->dn) || names_dn(task, rule->patterns[0], suspect) ||
+           (rule->uncut != NULL &&
+            names_dn(task, longer_pattern(task, rule->uncut, suspect->dn->text), suspect));
 }
 
 /* A line that is plainly a DN or plainly an FQAN counts even in the other kind's file. */

@@ -45,28 +45,21 @@ static uint64_t key_of_dn(struct search *search, const char *pattern)
     return index_key(search->scratch, dn_stem_length(search->scratch));
 }
 
-/* False for a line that this kind of source does not see. */
-static bool key_of_rule(struct search *search, const struct rule *rule, uint64_t *key)
+static uint64_t key_of_rule(struct search *search, const struct rule *rule)
 {
     const struct source *source = search->source;
     const char *pattern = rule->patterns[0];
-
-    *key = WILD;
-    if (source->kind == SOURCE_SAML || rule->pattern_count > 1)
-        return source->kind == SOURCE_SAML && rule->pattern_count > 1;
-
-    const enum shape shape = pattern_shape(pattern);
-    if (!source->ban && shape == (source->kind == SOURCE_DN ? SHAPE_FQAN : SHAPE_DN))
-        return false;
     /* A DN rule is literal unless it names a pool, since CN=*.example.org is a real name. */
-    if (wildcard_present(pattern) && (source->ban || source->kind == SOURCE_FQAN ||
-                                      *rule->targets == '.' || strstr(rule->targets, ",.") != NULL))
-        return true;
-    /* A line with two readings would need two keys, and is too rare to be worth them. */
-    if (rule->verbatim != NULL && !source->ban)
-        return true;
-    *key = shape == SHAPE_FQAN ? index_key(pattern, strlen(pattern)) : key_of_dn(search, pattern);
-    return true;
+    const bool may_be_wild = source->ban || source->kind == SOURCE_FQAN || *rule->targets == '.' ||
+                             strstr(rule->targets, ",.") != NULL;
+    /* Such a line would need two keys, and is too rare to be worth them. */
+    const bool has_two_readings = source->ban ? rule->uncut != NULL : rule->verbatim != NULL;
+
+    if (source->kind == SOURCE_SAML || has_two_readings ||
+        (may_be_wild && wildcard_present(pattern)))
+        return WILD;
+    return pattern_shape(pattern) == SHAPE_FQAN ? index_key(pattern, strlen(pattern))
+                                                : key_of_dn(search, pattern);
 }
 
 static bool keep(struct search *search, const struct rule *rule)
@@ -87,11 +80,12 @@ static bool read_whole(struct search *search)
     struct sitefile *file = search->indexed.file;
     struct index_builder *builder = index_begin(search->task, &search->indexed);
     struct rule rule;
-    uint64_t key = WILD;
 
     while (mapfile_next(file, search->source, &rule)) {
-        if (!key_of_rule(search, &rule, &key))
+        if (!search->source->ban && !rule_is_for(&rule, search->source->kind))
             continue;
+
+        const uint64_t key = key_of_rule(search, &rule);
         index_add(builder, key, (uint64_t)rule.line << 32 | file->line_offset);
         if (bsearch(&key, search->keys, search->key_count, sizeof key, by_number) != NULL &&
             !keep(search, &rule))

@@ -165,7 +165,8 @@ bool account_resolve(struct task *task, const char *name, const struct match *ma
     if ((match->pool == NULL || match->fqan == NULL) && !join_own_groups(task, user, account))
         return false;
     account->unfit = is_privileged(user, account);
-    /* As under LCMAPS, a VO's pool or a VO's primary group goes without the account's own groups.
+    /*
+     * As under LCMAPS, a VO's pool or a VO's primary group goes without the account's own groups.
      */
     if (groups->primary.name != NULL)
         account->groups.count = from_rules;

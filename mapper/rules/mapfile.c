@@ -168,18 +168,27 @@ static bool has_stray_quote(const char *pattern)
 /* What follows a ban is a remark, unless it could be more of the name or a second one. */
 static bool check_remark(struct sitefile *file, const char *pattern, bool quoted, const char *rest)
 {
-    const bool more = *rest != '\0' && (*rest != '#' || ascii_digit(rest[1]));
+    const bool more = *rest != '\0' && *rest != '#';
 
     if (!quoted && (has_stray_quote(pattern) || (more && pattern_shape(pattern) != SHAPE_FQAN)))
         return sitefile_reject(file, MISSING_QUOTE);
-    /* After a quote inside the name, a # may be the name's too. */
-    const bool glued = quoted && !ascii_blank(rest[-1]) && strchr(rest, '"') != NULL;
-    for (const char *next = rest; *next != '\0' && (*next != '#' || glued); next++)
+    for (const char *next = rest; *next != '\0' && *next != '#'; next++)
         if (*next == '"' || *next == '=' ||
             (*next == '/' && (next == rest || !ascii_alnum(next[-1]))))
             return sitefile_reject(file, "more follows the pattern; put one ban on a line, write "
                                          "\\\" for a quote in a name, and start a remark with #");
     return true;
+}
+
+/* A DN may hold the quote, or the space and #, at which its pattern seems to end. */
+static const char *keep_uncut(struct task *task, const char *line)
+{
+    const char *mark = strchr(line, '#');
+
+    if (mark == NULL ||
+        (*line == '"' ? strchr(mark, '"') == NULL : pattern_shape(line) == SHAPE_FQAN))
+        return NULL;
+    return task_strndup(task, line, strlen(line));
 }
 
 static bool take_patterns(struct sitefile *file, char **cursor, struct rule *rule)
@@ -207,6 +216,8 @@ static bool parse_line(struct sitefile *file, const struct source *source, char 
     *rule = (struct rule){.line = file->line};
     if (strchr(line, '\\') != NULL)
         rule->verbatim = keep_verbatim(file->task, line);
+    if (source->ban)
+        rule->uncut = keep_uncut(file->task, line);
     if (!take_patterns(file, &line, rule))
         return false;
     if (!quoted && *rule->patterns[0] == '/' && has_stray_quote(rule->patterns[0]))
@@ -252,6 +263,13 @@ struct rule rule_keep(struct task *task, const struct rule *rule)
         copy.patterns[i] = task_strndup(task, rule->patterns[i], strlen(rule->patterns[i]));
     copy.targets = task_strndup(task, rule->targets, strlen(rule->targets));
     return copy;
+}
+
+bool rule_is_for(const struct rule *rule, enum source_kind kind)
+{
+    if (kind == SOURCE_SAML || rule->pattern_count == SAML_PATTERNS)
+        return kind == SOURCE_SAML && rule->pattern_count == SAML_PATTERNS;
+    return pattern_shape(rule->patterns[0]) != (kind == SOURCE_DN ? SHAPE_FQAN : SHAPE_DN);
 }
 
 struct strings rule_targets(struct task *task, const struct rule *rule, enum source_lines lines)

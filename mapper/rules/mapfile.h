@@ -34,13 +34,16 @@ enum {
     SAML_PATTERNS = 3 /* identity provider, attribute name, value */
 };
 
-/* It points into the file's current line, unless rule_keep() copied it. The task owns `verbatim`.
+/*
+ * It points into the file's current line, unless rule_keep() copied it. The task owns `verbatim`
+ * and `uncut`.
  */
 struct rule {
     size_t line;
     const char *patterns[SAML_PATTERNS]; /* unquoted */
     size_t pattern_count;                /* 1, or SAML_PATTERNS */
     const char *verbatim; /* patterns[0] with all its backslashes; NULL if it lost none */
+    const char *uncut;    /* a ban's whole line, if its remark could be more of a DN; else NULL */
     const char *targets;  /* "jdoe,.atlas": no spaces; "" in a ban file, and only there */
 };
 
@@ -49,12 +52,18 @@ bool mapfile_next(struct sitefile *file, const struct source *source, struct rul
 
 struct rule rule_keep(struct task *task, const struct rule *rule);
 
-/* The accounts, pools (with their dot) or groups that the rule names, as far as `lines` sees them.
+/* Whether a map source of this kind uses the line. A ban counts in a file of either kind. */
+bool rule_is_for(const struct rule *rule, enum source_kind kind);
+
+/*
+ * The accounts, pools (with their dot) or groups that the rule names, as far as `lines` sees them.
  */
 struct strings rule_targets(struct task *task, const struct rule *rule, enum source_lines lines);
 
-/* What a pattern is for, judged by its first component. One that starts wild may be for either,
- * unless it spells a role or a common name. */
+/*
+ * What a pattern is for, judged by its first component. One that starts wild may be for either,
+ * unless it spells a role or a common name.
+ */
 enum shape {
     SHAPE_DN,
     SHAPE_FQAN,

@@ -135,8 +135,8 @@ bool rules_map(struct task *task, const struct rules_policy *policy,
             return false;
         } else if (hit.targets.count > 0) {
             *match = (struct match){.path = source->path, .line = hit.line, .fqan = hit.fqan};
-        } else if (!strings_contain(&paths, source->path)) {
-            strings_add(task, &paths, source->path);
+        } else {
+            strings_add_once(task, &paths, source->path);
         }
     }
     if (hit.targets.count > 0)
@@ -163,8 +163,7 @@ bool rules_list_pools(struct task *task, const struct rules_policy *policy, stru
             const struct strings targets = rule_targets(task, &rule, LINES_POOL);
 
             for (size_t j = 0; j < targets.count && !task->starved; j++)
-                if (!strings_contain(pools, targets.items[j] + 1))
-                    strings_add(task, pools, targets.items[j] + 1);
+                strings_add_once(task, pools, targets.items[j] + 1);
         }
         if (file == NULL || file->failed)
             return false;

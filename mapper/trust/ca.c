@@ -41,8 +41,7 @@ bool ca_numbered_files(struct task *task, const char *ca_dir, const X509_NAME *s
             if (found)
                 strings_add(task, paths, path);
             else if (errno != ENOENT)
-                return deny(task, REASON_SITE_ERROR, "cannot read %s: %s", path,
-                            task_strerror(task, errno));
+                return deny_unreadable(task, path, errno);
         }
     }
     return !task->starved;

@@ -30,8 +30,10 @@ enum ca_hash {
 const char *ca_file(struct task *task, const char *ca_dir, const X509_NAME *subject,
                     enum ca_hash hash, const char *suffix);
 
-/* Adds the paths of HASH.0, HASH.1... or, with prefix "r", HASH.r0..., under whichever hash has
- * any. */
+/*
+ * Adds the paths of HASH.0, HASH.1... or, with prefix "r", HASH.r0..., under whichever hash has
+ * any.
+ */
 bool ca_numbered_files(struct task *task, const char *ca_dir, const X509_NAME *subject,
                        const char *prefix, struct strings *paths);
 

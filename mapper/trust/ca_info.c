@@ -2,26 +2,12 @@
 
 #include <string.h>
 
+#include "mapper/base/statement.h"
 #include "mapper/credential/dn.h"
-#include "mapper/trust/statement.h"
 
 enum {
     MAX_INCLUDES = 64
 };
-
-/* Files written for LCMAPS spell some bytes as %2F. */
-static const char *percent_decoded(struct task *task, const char *next)
-{
-    struct text text = {.task = task};
-
-    while (*next != '\0') {
-        const int byte = *next == '%' ? hex_pair(next + 1) : -1;
-
-        text_add_char(&text, (char)(byte > 0 ? byte : *next));
-        next += byte > 0 ? 3 : 1;
-    }
-    return text_string(&text);
-}
 
 static bool parse_entry(struct statement *statement, struct ca_info *info)
 {
@@ -38,8 +24,9 @@ static bool parse_entry(struct statement *statement, struct ca_info *info)
     if (dn_form_fault(subject) != NULL)
         return statement_reject(statement, "\"%s\": %s", subject, dn_form_fault(subject));
     strings_add(task, &info->subjects, subject);
+    /* Files written for LCMAPS spell some bytes as %2F. */
     if (strchr(subject, '%') != NULL)
-        strings_add(task, &info->subjects, percent_decoded(task, subject));
+        strings_add(task, &info->subjects, percent_decoded(task, subject, strlen(subject)));
     return true;
 }
 

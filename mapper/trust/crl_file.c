@@ -27,7 +27,7 @@ static bool deny_file(struct task *task, const struct crl_file *file, const char
                 file->source.file->path, fault);
 }
 
-static bool deny_unreadable(struct task *task)
+static bool deny_crl(struct task *task)
 {
     return deny(task, task->reason == REASON_TOO_LARGE ? REASON_TOO_LARGE : REASON_CRL_UNAVAILABLE,
                 "%s", task->detail);
@@ -60,7 +60,7 @@ static bool parse(struct task *task, struct crl_file *file)
     const int size = (int)file->source.file->status.st_size;
 
     if (bytes == NULL)
-        return deny_unreadable(task);
+        return deny_crl(task);
 
     const char *pem = strstr(bytes, label);
     BIO *input = own_bio(task, BIO_new_mem_buf(bytes, size));
@@ -170,7 +170,7 @@ bool crl_file_open(const struct trust *trust, const char *path, const struct cha
     *file = (struct crl_file){.source.cache = trust->policy->cache};
     file->source.file = sitefile_open(task, path, MUST_EXIST);
     if (file->source.file == NULL)
-        return deny_unreadable(task);
+        return deny_crl(task);
     for (size_t i = 0; i < cas->count; i++) {
         if (!bind_to(task, cas->certs[i], file))
             return false;

@@ -7,8 +7,8 @@
 #include "mapper/credential/dn.h"
 #include "mapper/trust/crl.h"
 #include "mapper/trust/lsc.h"
-#include "mapper/trust/namespaces.h"
-#include "mapper/trust/profile.h"
+#include "mapper/trust/namespaces/namespaces.h"
+#include "mapper/trust/profile/profile.h"
 #include "mapper/trust/verify.h"
 
 /* Keeps the reasons that do not say who the signer is. */

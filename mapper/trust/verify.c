@@ -7,10 +7,8 @@
 #include "mapper/credential/dn.h"
 #include "mapper/credential/ossl.h"
 #include "mapper/trust/path.h"
-#include "mapper/trust/profile.h"
+#include "mapper/trust/profile/profile.h"
 #include "mapper/trust/strength.h"
-
-#define LIMITED_PROXY_OID "1.3.6.1.4.1.3536.1.1.1.9"
 
 TASK_OWNER(own_proxy_info, PROXY_CERT_INFO_EXTENSION, PROXY_CERT_INFO_EXTENSION_free)
 

@@ -2,10 +2,10 @@
 
 #include <string.h>
 
+#include "mapper/base/statement.h"
 #include "mapper/credential/dn.h"
 #include "mapper/credential/fqan.h"
 #include "mapper/trust/ca_info.h"
-#include "mapper/trust/statement.h"
 
 static const char any_vo[] = "*";
 static const char no_vo[] = "";
@@ -73,8 +73,7 @@ static void add_profiles(struct task *task, struct strings *profiles,
                          const struct vo_ca_ap_line *line)
 {
     for (size_t i = 0; line != NULL && i < line->profiles.count; i++)
-        if (!strings_contain(profiles, line->profiles.items[i]))
-            strings_add(task, profiles, line->profiles.items[i]);
+        strings_add_once(task, profiles, line->profiles.items[i]);
 }
 
 static bool check_vo(struct task *task, const struct trust_policy *policy,

@@ -7,6 +7,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "mapper/base/accounts.h"
 #include "mapper/base/text.h"
 #include "pam_voms/client/connect.h"
 #include "pam_voms/client/memory.h"
@@ -156,7 +157,8 @@ static int run(struct task *task, int argc, char **argv)
 {
     const char *front = getenv("VOMS_SSH_FRONT_ACCOUNT");
     struct client client = {.task = task,
-                            .front_account = front != NULL && *front != '\0' ? front : "grid"};
+                            .front_account =
+                                front != NULL && *front != '\0' ? front : FRONT_ACCOUNT_DEFAULT};
     const struct arguments *arguments = &client.arguments;
 
     arguments_parse(task, argc, argv, &client.arguments);

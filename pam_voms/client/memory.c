@@ -56,8 +56,7 @@ const char *memory_path(struct task *task, const struct strings *place, const st
     add_identity(&key, chain);
     if (cache == NULL || SHA256((const unsigned char *)text_string(&key), key.length, hash) == NULL)
         return NULL;
-    for (size_t i = 0; i < HASH_BYTES_USED; i++)
-        text_add(&name, task_printf(task, "%02x", hash[i]));
+    text_add_hex(&name, hash, HASH_BYTES_USED);
 
     const char *path = task_printf(task, "%s/voms-ssh/%s", cache, text_string(&name));
     return task->starved ? NULL : path;

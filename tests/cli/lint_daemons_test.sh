@@ -40,6 +40,8 @@ test_case 'optional session line' edited "$STACK" 3s/requisite/optional/ "$STACK
 test_case 'required auth line' edited "$STACK" s/optional/required/ "$STACK:1:" 'no password works'
 test_case 'wrong source' edited "$STACK" '3s/ source=ssh//' "$STACK:3:" 'give it source=ssh'
 test_case 'unknown option' edited "$STACK" '2s/$/ verbose/' "$STACK:2:" 'no option verbose'
+test_case 'relative config' edited "$STACK" '2s/$/ config=a.conf/' "$STACK:2:" 'no option config=a.conf'
+test_case 'empty proxy_only' edited "$STACK" '2s/$/ proxy_only=/' "$STACK:2:" 'no option proxy_only='
 test_case 'after pam_env' edited "$STACK" '1isession required pam_env.so' "$STACK:4:" "pam_env.so ($STACK:1)"
 test_case 'after common-session' edited "$STACK" '1i@include common-session' "$STACK:4:" common-session:1
 test_case 'after a sufficient line' edited "$STACK" '1iaccount sufficient pam_unix.so' "$STACK:3:" 'end the stack'

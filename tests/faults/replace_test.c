@@ -1,4 +1,5 @@
-/* A CRL, mapfile or ban file is replaced just before each system call with which a login reads it.
+/*
+ * A CRL, mapfile or ban file is replaced just before each system call with which a login reads it.
  */
 #include <fcntl.h>
 #include <glob.h>
@@ -24,7 +25,8 @@ struct change {
     const char *later;
 };
 
-/* Where both versions give one answer, a mix of the two, or of one and the other's index, does not.
+/*
+ * Where both versions give one answer, a mix of the two, or of one and the other's index, does not.
  */
 static const struct change changes[] = {
     {{"a ban moves", "banned", ACT_RULES, .fields = FIELDS("write.ban-mapfile=" BAN(1) BAN(2))},

@@ -6,7 +6,7 @@
 #include "mapper/credential/dn.h"
 #include "mapper/credential/fqan.h"
 #include "mapper/credential/ssh_cert.h"
-#include "mapper/trust/profile.h"
+#include "mapper/trust/profile/profile.h"
 #include "tests/fuzz/fuzz.h"
 
 static void use_acs(struct task *task, const struct acs *acs)

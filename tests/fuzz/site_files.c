@@ -1,10 +1,10 @@
 /* The targets for a site's files. What parses is also put to use. */
-#include "mapper/cli/lcmaps_translate.h"
+#include "mapper/cli/lcmaps/translate.h"
 #include "mapper/config.h"
 #include "mapper/nss/pools.h"
 #include "mapper/trust/ca_info.h"
 #include "mapper/trust/lsc.h"
-#include "mapper/trust/namespace_rules.h"
+#include "mapper/trust/namespaces/rules.h"
 #include "mapper/trust/vo_ca_ap.h"
 #include "tests/factory/factory.h"
 #include "tests/fuzz/fuzz.h"

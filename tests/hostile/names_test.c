@@ -1,4 +1,5 @@
-/* Properties that must hold for any DN, tried on seeded random ones. TEST_SEED picks another run.
+/*
+ * Properties that must hold for any DN, tried on seeded random ones. TEST_SEED picks another run.
  */
 #include <fcntl.h>
 #include <limits.h>
@@ -9,7 +10,7 @@
 
 #include "mapper/credential/ossl.h"
 #include "mapper/lease/name.h"
-#include "mapper/trust/profile.h"
+#include "mapper/trust/profile/profile.h"
 #include "tests/factory/job.h"
 #include "tests/factory/verdict.h"
 #include "tests/harness/sandbox.h"
@@ -199,9 +200,6 @@ static void try_bans(struct task *task, const struct config *config, const struc
     const char *text = sample->dn.text;
     const bool no_quote = strchr(text, '"') == NULL;
 
-    /* Bare, a space and a # start a remark, and so make a well-formed ban on a shorter name. */
-    const bool ambiguous = !no_quote && strchr(text, '"')[1] == ' ' && strchr(text, '#') != NULL;
-
     text_add_quoted(&logged, text);
 
     /* A line that need not hit must be an error instead. */
@@ -213,14 +211,16 @@ static void try_bans(struct task *task, const struct config *config, const struc
         {task_printf(task, "\"%s\"", text), no_quote},
         {task_printf(task, "\"%s/CN=12345678/CN=proxy\"", text), no_quote},
         {task_printf(task, "\"%s\"", sample->typed), no_quote && !ends_with(text, "/")},
-        {strstr(text, " #") == NULL ? text : text_string(&logged), false},
+        {task_printf(task, "\"%s\" # \"why\"", text), no_quote},
+        {text, false},
+        {task_printf(task, "%s # why", text), false},
         {task_printf(task, "subject=%s", text), false},
         {task_printf(task, "\"%s\"", printed_by_openssl(task, sample->cert, XN_FLAG_RFC2253)),
          false},
         {task_printf(task, "\"%s\"", printed_by_openssl(task, sample->cert, XN_FLAG_ONELINE)),
          false},
     };
-    for (size_t i = 0; i < (ambiguous ? 1 : COUNT_OF(bans)); i++) {
+    for (size_t i = 0; i < COUNT_OF(bans); i++) {
         const enum reason reason = judge(config, &sample->dn, bans[i].line);
 
         if (reason != REASON_BANNED && (bans[i].must_hit || reason != REASON_SITE_ERROR))

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "mapper/base/text.h"
-#include "mapper/trust/bre.h"
+#include "mapper/trust/namespaces/bre.h"
 #include "tests/mapper/task_fixture.h"
 
 static struct bre bre;

@@ -5,8 +5,8 @@
 #include "mapper/credential/ossl.h"
 #include "mapper/trust/ca.h"
 #include "mapper/trust/ca_info.h"
-#include "mapper/trust/namespace_rules.h"
-#include "mapper/trust/namespaces.h"
+#include "mapper/trust/namespaces/namespaces.h"
+#include "mapper/trust/namespaces/rules.h"
 #include "tests/mapper/task_fixture.h"
 
 #define IGTF "/usr/share/igtf-policy/*/"

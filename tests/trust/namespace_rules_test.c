@@ -1,7 +1,7 @@
 /* The grammars of .namespaces and .signing_policy files, and what their rules say of a name. */
 #include <stdio.h>
 
-#include "mapper/trust/namespace_rules.h"
+#include "mapper/trust/namespaces/rules.h"
 #include "tests/mapper/task_fixture.h"
 
 #define ISSUER "/O=Lab, Inc./CN=Let's Sign/emailAddress=ca@example.org"

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "mapper/trust/ca.h"
-#include "mapper/trust/profile_rules.h"
+#include "mapper/trust/profile/rules.h"
 #include "tests/factory/factory.h"
 #include "tests/harness/unit.h"
 

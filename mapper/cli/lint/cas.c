@@ -5,13 +5,11 @@
 #include "mapper/credential/ossl.h"
 #include "mapper/trust/crl.h"
 #include "mapper/trust/crl_file.h"
-#include "mapper/trust/namespace_rules.h"
-#include "mapper/trust/namespaces.h"
+#include "mapper/trust/namespaces/namespaces.h"
+#include "mapper/trust/namespaces/rules.h"
 #include "mapper/trust/path.h"
 
 enum {
-    HOUR = 3600,
-    DAY = 24 * HOUR,
     HASH_LENGTH = 8
 };
 
@@ -154,11 +152,6 @@ static void check_namespace_file(struct lint *lint, struct task *task, const cha
     task_forgive(task);
 }
 
-static bool is_number(const char *text)
-{
-    return *text != '\0' && text[strspn(text, "0123456789")] == '\0';
-}
-
 void lint_cas(struct lint *lint)
 {
     const char *ca_dir = lint->config->trust.ca_dir;
@@ -175,14 +168,14 @@ void lint_cas(struct lint *lint)
         const char *suffix = name + HASH_LENGTH + 1;
         const bool is_policy =
             strcmp(suffix, "namespaces") == 0 || strcmp(suffix, "signing_policy") == 0;
-        if (!is_policy && !is_number(suffix + (*suffix == 'r')))
+        if (!is_policy && !ascii_number(suffix + (*suffix == 'r')))
             continue;
 
         struct task scratch = {0};
         const char *path = task_printf(&scratch, "%s/%s", ca_dir, name);
         lint_site_file(lint, path);
-        has_ca |= is_number(suffix);
-        if (is_number(suffix))
+        has_ca |= ascii_number(suffix);
+        if (ascii_number(suffix))
             check_ca_file(lint, &scratch, path);
         else if (is_policy)
             check_namespace_file(lint, &scratch, path);

@@ -5,13 +5,12 @@
 
 #include "mapper/base/accounts.h"
 #include "mapper/cli/lint/sshd_config.h"
+#include "mapper/no_proxy.h"
 
 #define SSHD_CONFIG "/etc/ssh/sshd_config"
 #define GSISSHD_CONFIG "/etc/gsissh/sshd_config"
 #define GSI_AUTHZ_CONF "/etc/grid-security/gsi-authz.conf"
 #define KEYS_COMMAND "AuthorizedKeysCommand /usr/bin/voms-map ssh-keys %u %k"
-
-static const char default_proxy_only[] = "voms-only";
 
 bool lint_is_our_config(const struct lint *lint, const char *path)
 {
@@ -157,7 +156,7 @@ static void check_front_account(struct lint *lint, bool must_exist)
         return;
     }
     /* No one puts an account into that group by chance. */
-    lint->has_front |= user_in_group(lint->task, user, default_proxy_only, &member) && member;
+    lint->has_front |= user_in_group(lint->task, user, PROXY_ONLY_DEFAULT, &member) && member;
     if (lint->has_front && !ends_with(user->pw_shell, "/nologin") &&
         !ends_with(user->pw_shell, "/false"))
         lint_report(
@@ -180,7 +179,7 @@ void lint_daemons(struct lint *lint)
         check_gsisshd(lint, stacks.gsi);
     lint->has_front = uses_sshd || stacks.gsi != NULL;
     if (lint->has_front && lint->proxy_only_groups.count == 0)
-        strings_add(lint->task, &lint->proxy_only_groups, default_proxy_only);
+        strings_add(lint->task, &lint->proxy_only_groups, PROXY_ONLY_DEFAULT);
     if (!lint->task->starved)
         check_front_account(lint, uses_sshd);
 }

@@ -28,7 +28,7 @@ static void check_user(struct lint *lint, const struct pools *pools, const struc
 
     /* The module's own entries, which alone carry this description. */
     if (pool == NULL || (named == numbered && by_name == by_uid && user->pw_gid == pool->gid &&
-                         user->pw_gecos != NULL && strcmp(user->pw_gecos, "pool account") == 0))
+                         user->pw_gecos != NULL && strcmp(user->pw_gecos, POOL_GECOS) == 0))
         return;
     if (lint_first(lint, "clash %zu %d", pool->line, named != NULL))
         lint_report(lint, LINT_ERROR,

@@ -3,6 +3,7 @@
 
 #include "mapper/cli/lint/daemons.h"
 #include "mapper/cli/lint/pam_stack.h"
+#include "mapper/no_proxy.h"
 
 static bool is_ours(const struct pam_line *line)
 {
@@ -38,11 +39,11 @@ static void check_line(struct lint *lint, const struct pam_line *line)
     for (size_t i = 0; i < line->arguments.count; i++) {
         const char *word = line->arguments.items[i];
 
-        if (!strings_contain(&known, word) && !starts_with(word, "config=") &&
-            !starts_with(word, "proxy_only="))
+        if (!strings_contain(&known, word) && !starts_with(word, "config=/") &&
+            (!starts_with(word, "proxy_only=") || ends_with(word, "=")))
             lint_report(lint, LINT_ERROR,
                         "%s:%zu: pam_voms.so has no option %s; it takes source=env|ssh|gsi, "
-                        "config=FILE, proxy_only=GROUP and debug",
+                        "config=/FILE, proxy_only=GROUP and debug",
                         line->path, line->line, word);
     }
     if (is_common(line->path))
@@ -70,10 +71,10 @@ static const char *order_fault(const struct pam_line *earlier, const struct pam_
 static void check_gate(struct lint *lint, const struct pam_stack *stack,
                        const struct pam_line *ours)
 {
-    const char *group = pam_line_option(ours, "proxy_only=", "voms-only");
+    const char *group = pam_line_option(ours, "proxy_only=", PROXY_ONLY_DEFAULT);
 
-    if (!strings_contain(&lint->proxy_only_groups, group))
-        strings_add(lint->task, &lint->proxy_only_groups, group);
+    if (*group != '\0')
+        strings_add_once(lint->task, &lint->proxy_only_groups, group);
     if (!failure_counts(ours))
         lint_report(lint, LINT_ERROR,
                     "%s:%zu: with the control %s, a denial stops no one; make it requisite",

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "mapper/trust/statement.h"
+#include "mapper/base/statement.h"
 
 enum {
     MAX_INCLUDES = 32

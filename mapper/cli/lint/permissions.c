@@ -1,4 +1,5 @@
-/* Who could change what the site trusts: by writing to a file, or by replacing a folder above it.
+/*
+ * Who could change what the site trusts: by writing to a file, or by replacing a folder above it.
  */
 #include <stdlib.h>
 #include <string.h>

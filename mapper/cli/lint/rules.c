@@ -101,13 +101,6 @@ static void note_pool(const struct sighting *line, const char *name)
         lint->pools[i].fqan_pattern = task_printf(lint->task, "%s", line->rule.patterns[0]);
 }
 
-static bool kind_takes(enum source_kind kind, const struct rule *rule)
-{
-    if (kind == SOURCE_SAML || rule->pattern_count == SAML_PATTERNS)
-        return kind == SOURCE_SAML && rule->pattern_count == SAML_PATTERNS;
-    return pattern_shape(rule->patterns[0]) != (kind == SOURCE_DN ? SHAPE_FQAN : SHAPE_DN);
-}
-
 /* A file may serve two kinds, but each line should serve one. */
 static void check_misplaced(const struct sighting *line)
 {
@@ -124,7 +117,7 @@ static void check_misplaced(const struct sighting *line)
     }
     for (size_t i = 0; i < map->count; i++)
         if (strcmp(map->items[i].path, line->source->path) == 0 &&
-            kind_takes(map->items[i].kind, &line->rule))
+            rule_is_for(&line->rule, map->items[i].kind))
             return;
     lint_report(line->lint, LINT_WARNING,
                 "%s: this line is never used; move it to a file that map lists as %s:FILE",
@@ -183,7 +176,8 @@ static void check_mapping(const struct sighting *line, struct shadows *shadows)
                     line->place, shadow->path, shadow->line);
 }
 
-/* Reads a second copy of the file up to a rule's line. What lies between, the reader passed over.
+/*
+ * Reads a second copy of the file up to a rule's line. What lies between, the reader passed over.
  */
 static void check_skipped(struct lint *lint, struct sitefile *copy, size_t rule_line)
 {
@@ -208,7 +202,7 @@ static void check_mapfile(struct lint *lint, const struct source *source, struct
     while (mapfile_next(file, source, &line.rule)) {
         check_skipped(lint, copy, line.rule.line);
         line.place = task_printf(&scratch, "%s:%zu", source->path, line.rule.line);
-        if (kind_takes(source->kind, &line.rule))
+        if (rule_is_for(&line.rule, source->kind))
             check_mapping(&line, shadows);
         else
             check_misplaced(&line);

@@ -3,7 +3,7 @@
 #include <glob.h>
 #include <string.h>
 
-#include "mapper/trust/statement.h"
+#include "mapper/base/statement.h"
 
 enum {
     MAX_FILES = 256

@@ -7,7 +7,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "mapper/base/index.h"
+#include "mapper/base/sitefile.h"
 #include "mapper/base/text.h"
 #include "mapper/lease/backoff.h"
 
@@ -65,7 +65,7 @@ bool folder_remove(const struct folder *folder, const char *name, int flags)
     return folder_fail(folder, "remove", name);
 }
 
-bool is_account_name(const char *name)
+bool is_account_file(const char *name)
 {
     return *name != '\0' && *name != '%' && *name != '.' && strpbrk(name, "/~") == NULL;
 }
@@ -123,7 +123,7 @@ bool folder_scan(const struct folder *folder, struct entries *accounts, struct e
             continue;
         if (found->d_name[0] == '%')
             add_entry(task, leases, found);
-        else if (is_account_name(found->d_name))
+        else if (is_account_file(found->d_name))
             add_entry(task, accounts, found);
     }
     const bool whole = errno == 0 || folder_fail(folder, "list", "");
@@ -162,7 +162,7 @@ struct hint hint_read(const struct folder *folder, const char *name)
         const char *account = strsep(&text, "\n");
         const char *lease = strsep(&text, "\n");
 
-        if (is_account_name(account) && strlen(account) <= NAME_MAX)
+        if (is_account_file(account) && strlen(account) <= NAME_MAX)
             hint = (struct hint){account, lease != NULL && *lease == '%' ? lease : NULL};
     }
     (void)close(fd);

@@ -25,7 +25,7 @@ bool folder_stat(const struct folder *folder, const char *name, struct stat *sta
 /* Removes a name if it is there, with the flags of unlinkat(). */
 bool folder_remove(const struct folder *folder, const char *name, int flags);
 
-bool is_account_name(const char *name);
+bool is_account_file(const char *name);
 
 struct entry {
     const char *name;

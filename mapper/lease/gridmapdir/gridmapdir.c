@@ -177,7 +177,7 @@ static bool init(struct store *store, const struct strings *accounts, size_t *ad
     for (size_t i = 0; i < accounts->count; i++) {
         const char *account = accounts->items[i];
 
-        if (!is_account_name(account))
+        if (!is_account_file(account))
             return deny(store->task, REASON_SITE_ERROR, "\"%s\" cannot name a pool account",
                         account);
         const int fd = openat(folder->fd, account, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0644);

@@ -207,13 +207,7 @@ bool rows_true(const struct rows *rows, size_t row, int column)
 void array_add(struct text *array, const char *item)
 {
     text_add(array, array->length > 0 ? "," : "");
-    text_add_char(array, '"');
-    for (; *item != '\0'; item++) {
-        if (*item == '"' || *item == '\\')
-            text_add_char(array, '\\');
-        text_add_char(array, *item);
-    }
-    text_add_char(array, '"');
+    text_add_enclosed(array, '"', item);
 }
 
 const char *array_value(const struct text *array)

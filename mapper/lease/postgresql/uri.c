@@ -52,13 +52,9 @@ static const char *given_or(const PQconninfoOption *options, const char *keyword
 static void add_setting(struct text *text, const char *keyword, const char *value)
 {
     text_add(text, keyword);
-    text_add(text, "='");
-    for (; *value != '\0'; value++) {
-        if (*value == '\'' || *value == '\\')
-            text_add_char(text, '\\');
-        text_add_char(text, *value);
-    }
-    text_add(text, "' ");
+    text_add_char(text, '=');
+    text_add_enclosed(text, '\'', value);
+    text_add_char(text, ' ');
 }
 
 /* No message quotes the URI, since a mistyped one may hold a password anywhere. */

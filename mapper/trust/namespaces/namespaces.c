@@ -1,8 +1,8 @@
-#include "mapper/trust/namespaces.h"
+#include "mapper/trust/namespaces/namespaces.h"
 
 #include "mapper/credential/ossl.h"
 #include "mapper/trust/ca.h"
-#include "mapper/trust/namespace_rules.h"
+#include "mapper/trust/namespaces/rules.h"
 
 struct format {
     const char *suffix;
@@ -97,7 +97,8 @@ bool namespaces_check_one(struct task *task, const char *ca_dir, const struct pa
         !dn_from_name(task, X509_get_subject_name(ca), &question.issuer) ||
         !ask_ca(&question, &namespaces, ca, true))
         return false;
-    /* With no namespaces file of its own, a CA is bound by what it inherits and by Globus's file.
+    /*
+     * With no namespaces file of its own, a CA is bound by what it inherits and by Globus's file.
      */
     if (!question.permitted && (!ask_superiors(&question, &namespaces, path, place + 2) ||
                                 !ask_ca(&question, &signing_policy, ca, true) ||

@@ -7,7 +7,7 @@
  */
 #include <string.h>
 
-#include "mapper/trust/namespace_rules.h"
+#include "mapper/trust/namespaces/rules.h"
 
 /* Only `*` and `?` are special in a pattern. */
 static const char *regex_for_keys(struct task *task, const char *pattern)

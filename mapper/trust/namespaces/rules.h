@@ -2,8 +2,8 @@
 #ifndef VOMS_NAMESPACE_RULES_H
 #define VOMS_NAMESPACE_RULES_H
 
+#include "mapper/base/statement.h"
 #include "mapper/credential/dn.h"
-#include "mapper/trust/statement.h"
 
 struct namespace_rule {
     const char *issuer; /* the key of its DN; NULL for SELF */

@@ -1,4 +1,4 @@
-#include "mapper/trust/bre.h"
+#include "mapper/trust/namespaces/bre.h"
 
 #include <string.h>
 

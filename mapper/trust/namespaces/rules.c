@@ -1,9 +1,9 @@
-#include "mapper/trust/namespace_rules.h"
+#include "mapper/trust/namespaces/rules.h"
 
 #include <string.h>
 
 #include "mapper/credential/dn_loose.h"
-#include "mapper/trust/bre.h"
+#include "mapper/trust/namespaces/bre.h"
 
 const char *namespace_issuer(struct statement *statement, const char *text)
 {

@@ -1,4 +1,4 @@
-#include "mapper/cli/lcmaps_plugin.h"
+#include "mapper/cli/lcmaps/plugin.h"
 
 #include <string.h>
 

@@ -2,7 +2,7 @@
 #ifndef VOMS_LCMAPS_TRANSLATE_H
 #define VOMS_LCMAPS_TRANSLATE_H
 
-#include "mapper/cli/lcmaps_db.h"
+#include "mapper/cli/lcmaps/db.h"
 
 enum setting {
     SETTING_CA_DIR,

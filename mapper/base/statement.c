@@ -1,4 +1,4 @@
-#include "mapper/trust/statement.h"
+#include "mapper/base/statement.h"
 
 #include <string.h>
 

@@ -1,4 +1,4 @@
-#include "mapper/cli/lcmaps_token.h"
+#include "mapper/cli/lcmaps/token.h"
 
 #include <string.h>
 
@@ -42,7 +42,6 @@ static bool take_sign(struct sitefile *file, const char **rest, struct token *to
 {
     static const struct token signs[] = {
         {TOKEN_EQUALS, "=", 0}, {TOKEN_ARROW, "->", 0}, {TOKEN_BAR, "|", 0}, {TOKEN_TILDE, "~", 0}};
-    static const char *const quotes[] = {"\u201c", "\u201d", "\u201e", "\u2018", "\u2019", "'"};
 
     for (size_t i = 0; i < COUNT_OF(signs); i++) {
         if (starts_with(*rest, signs[i].text)) {
@@ -52,9 +51,8 @@ static bool take_sign(struct sitefile *file, const char **rest, struct token *to
             return true;
         }
     }
-    for (size_t i = 0; i < COUNT_OF(quotes); i++)
-        if (starts_with(*rest, quotes[i]))
-            return sitefile_reject(file, "curly or single quotes; use straight double quotes (\")");
+    if (quote_fault(*rest) != NULL)
+        return sitefile_reject(file, "%s", quote_fault(*rest));
     return sitefile_require_utf8(file, *rest) &&
            sitefile_reject(file, "cannot read \"%.40s\"; a plug-in's options go in double quotes",
                            *rest);

@@ -1,9 +1,9 @@
-#include "mapper/trust/profile.h"
+#include "mapper/trust/profile/profile.h"
 
 #include "mapper/base/text.h"
 #include "mapper/credential/dn.h"
 #include "mapper/credential/ossl.h"
-#include "mapper/trust/profile_rules.h"
+#include "mapper/trust/profile/rules.h"
 
 /* The least grave level that each mode denies, and that it looks for. */
 static const struct {

@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "mapper/base/text.h"
-#include "mapper/trust/profile_rules.h"
+#include "mapper/trust/profile/rules.h"
 
 /* Only the text is judged: the raw bytes of every wide name are full of NULs. */
 bool value_has_control(const struct name_value *value)

@@ -1,9 +1,9 @@
-#include "mapper/cli/lcmaps_db.h"
+#include "mapper/cli/lcmaps/db.h"
 
 #include <string.h>
 
 #include "mapper/base/text.h"
-#include "mapper/cli/lcmaps_token.h"
+#include "mapper/cli/lcmaps/token.h"
 
 struct definition {
     struct lcmaps_module module;

@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "mapper/base/text.h"
-#include "mapper/trust/profile_rules.h"
+#include "mapper/trust/profile/rules.h"
 
 static bool read_value(struct task *task, const X509_NAME_ENTRY *entry, struct name_value *value)
 {
@@ -107,14 +107,9 @@ bool value_is_bad_email(const struct name_value *value)
             strpbrk(text, " <>") != NULL);
 }
 
-static bool is_letter(char byte)
-{
-    return ascii_alnum(byte) && !ascii_digit(byte);
-}
-
 static bool is_two_letters(const struct name_bytes *text)
 {
-    return text->length == 2 && is_letter(text->bytes[0]) && is_letter(text->bytes[1]);
+    return text->length == 2 && ascii_letter(text->bytes[0]) && ascii_letter(text->bytes[1]);
 }
 
 bool value_is_bad_country(const struct name_value *value)

@@ -1,4 +1,4 @@
-#include "mapper/trust/profile_rules.h"
+#include "mapper/trust/profile/rules.h"
 
 /* clang-format off */
 #define CERT(test) {.cert = (test)}

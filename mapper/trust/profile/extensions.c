@@ -3,7 +3,7 @@
 
 #include "mapper/base/text.h"
 #include "mapper/credential/ossl.h"
-#include "mapper/trust/profile_rules.h"
+#include "mapper/trust/profile/rules.h"
 
 static const int netscape_extensions[] = {NID_netscape_cert_type, NID_netscape_comment,
                                           NID_netscape_ca_policy_url, NID_netscape_revocation_url,

@@ -2,12 +2,12 @@
  * A policy is a graph, and `map` is a list. The list is the way through the graph of a user who
  * passes every check and whom no mapfile knows; whatever else the graph does is warned of.
  */
-#include "mapper/cli/lcmaps_translate.h"
+#include "mapper/cli/lcmaps/translate.h"
 
 #include <string.h>
 
 #include "mapper/base/text.h"
-#include "mapper/cli/lcmaps_plugin.h"
+#include "mapper/cli/lcmaps/plugin.h"
 
 const char *const setting_keys[SETTING_COUNT] = {
     [SETTING_CA_DIR] = "ca_dir",         [SETTING_GROUP_MAPFILE] = "group_mapfile",
@@ -43,12 +43,6 @@ static void warn(struct translator *self, const struct step *step, const char *m
 {
     task_warn(self->task, "%s:%zu: %s: cannot express %s", self->db->path, step->state->line,
               step->state->module->name, message);
-}
-
-static void add_once(struct task *task, struct strings *list, const char *item)
-{
-    if (!strings_contain(list, item))
-        strings_add(task, list, item);
 }
 
 /* LCMAPS has these for each plug-in, and we have them once. */
@@ -121,7 +115,7 @@ static struct route pass(struct translator *self, const struct step *step, struc
 
         if (before != NULL)
             *before = route;
-        add_once(self->task, &self->result->ban, step->entry);
+        strings_add_once(self->task, &self->result->ban, step->entry);
         route = (struct route){route.grouped, step, before};
     }
     if ((role == PLUGIN_VERIFY || role == PLUGIN_BAN) && !is_dead_end(self, otherwise))
@@ -173,7 +167,7 @@ static void take_source(struct translator *self, struct step *step, struct route
 
     if (!follow_mapped(self, step, &route))
         return;
-    add_once(self->task, &self->result->map, step->entry);
+    strings_add_once(self->task, &self->result->map, step->entry);
     step->is_source = true;
     step->has_groups = route.grouped;
     for (const struct route *past = &route; past != NULL && past->ban != NULL; past = past->before)

@@ -4,7 +4,7 @@
 
 #include <openssl/x509v3.h>
 
-#include "mapper/trust/profile.h"
+#include "mapper/trust/profile/profile.h"
 
 /* A NUL follows the last byte, and others may come before it. */
 struct name_bytes {
@@ -62,14 +62,14 @@ struct profile_rule {
 extern const struct profile_rule profile_rules[];
 extern const size_t profile_rule_count;
 
-/* profile_forgery.c */
+/* forgery.c */
 bool value_has_control(const struct name_value *value);
 bool value_has_slash_attribute(const struct name_value *value);
 bool value_has_plus_attribute(const struct name_value *value);
 bool value_has_escape(const struct name_value *value);
 bool value_is_disguised(const struct name_value *value);
 
-/* profile_names.c */
+/* names.c */
 bool name_values_read(struct task *task, const X509_NAME *name, struct name_values *values);
 bool value_has_double_quote(const struct name_value *value);
 bool value_has_single_quote(const struct name_value *value);
@@ -91,7 +91,7 @@ bool subject_is_reversed(const struct profile_cert *cert);
 bool subject_misplaces_domain(const struct profile_cert *cert);
 bool any_value(const struct name_values *name, bool (*test)(const struct name_value *));
 
-/* profile_extensions.c */
+/* extensions.c */
 void extensions_read(struct task *task, struct profile_cert *cert);
 bool cert_is_not_v3(const struct profile_cert *cert);
 bool cert_has_weak_digest(const struct profile_cert *cert);

@@ -1,7 +1,7 @@
 /* The grammar of IGTF's .namespaces files. */
 #include <string.h>
 
-#include "mapper/trust/namespace_rules.h"
+#include "mapper/trust/namespaces/rules.h"
 
 static bool check_version(struct sitefile *file, const char *remark)
 {

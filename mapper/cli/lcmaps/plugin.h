@@ -2,7 +2,7 @@
 #ifndef VOMS_LCMAPS_PLUGIN_H
 #define VOMS_LCMAPS_PLUGIN_H
 
-#include "mapper/cli/lcmaps_db.h"
+#include "mapper/cli/lcmaps/db.h"
 
 enum plugin_role {
     PLUGIN_UNKNOWN,
