@@ -34,6 +34,8 @@ voms_ssh_SOURCES = \
 	pam_voms/client/main.c \
 	pam_voms/client/memory.c \
 	pam_voms/client/memory.h \
+	pam_voms/client/nodelay.c \
+	pam_voms/client/nodelay.h \
 	pam_voms/client/proxy.c \
 	pam_voms/client/proxy.h
 voms_ssh_LDADD = libcredential.la

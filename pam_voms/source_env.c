@@ -68,7 +68,7 @@ static bool load(struct task *task, const void *source, struct chain *chain)
     const bool read = (fstat(fd, &status) == 0 || deny_missing(task, path)) &&
                       check_file(task, call, &status) && chain_read(task, fd, path, chain);
     (void)close(fd);
-    return read && chain_proven_key(task, chain) != NULL;
+    return read && chain_prove_key(task, chain);
 }
 
 const struct proxy_source source_env = {.name = "env", .look = look, .load = load};

@@ -6,6 +6,7 @@
 #include <syslog.h>
 
 #include "mapper/cli/cli.h"
+#include "mapper/credential/ossl.h"
 
 static const struct verb *const verbs[] = {
     &verb_check,         &verb_map,     &verb_info,     &verb_lint,    &verb_lint_cert,
@@ -133,6 +134,7 @@ int main(int argc, char **argv)
     /* The lease store refuses to connect while these could steer libpq, and admins set them. */
     (void)unsetenv("PGSERVICE");
     (void)unsetenv("PGLOCALEDIR");
+    ossl_start_lean();
     openlog("voms-map", LOG_PID, LOG_AUTHPRIV);
     int status = run(&task, argc, argv);
     task_free(&task);

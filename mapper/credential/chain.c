@@ -90,6 +90,7 @@ static bool add_block(struct task *task, const char *label, const char *header,
         return false;
     chain->key = memcpy(key, der, length);
     chain->key_length = length;
+    chain->key_label = task_printf(task, "%s", label);
     chain->key_encrypted = starts_with(label, "ENCRYPTED") || strstr(header, "ENCRYPTED") != NULL;
     return true;
 }
@@ -165,45 +166,54 @@ bool chain_read(struct task *task, int fd, const char *name, struct chain *chain
                 task->detail);
 }
 
-/*
- * Comparing the public halves would prove nothing: anyone can write a key file with a victim's
- * modulus and a made-up private exponent.
- */
-static bool signs_for(struct task *task, EVP_PKEY *private_key, EVP_PKEY *public_key)
+static bool deny_key(struct task *task, const char *fault)
+{
+    return deny(task, REASON_NO_KEY_PROOF, "the proxy file holds %s; run voms-proxy-init", fault);
+}
+
+static const char wrong_key[] = "a private key that is not its first certificate's";
+
+EVP_PKEY *chain_key(struct task *task, const struct chain *chain)
+{
+    const EVP_PKEY *public_key = X509_get0_pubkey(chain->certs[0]);
+    const unsigned char *der = chain->key;
+    const char *fault = wrong_key;
+
+    if (der == NULL) {
+        fault = "no private key";
+    } else if (chain->key_encrypted) {
+        fault = "an encrypted private key";
+    } else if (public_key != NULL && chain->key_length <= KEY_MAX_BYTES) {
+        EVP_PKEY *key = own_key(task, d2i_PrivateKey(EVP_PKEY_get_base_id(public_key), NULL, &der,
+                                                     (long)chain->key_length));
+
+        if (key != NULL && EVP_PKEY_eq(key, public_key) == 1)
+            return key;
+    }
+    (void)deny_key(task, fault);
+    return NULL;
+}
+
+/* Anyone can write a key file with a victim's modulus and a made-up private exponent. */
+bool chain_prove_key(struct task *task, const struct chain *chain)
 {
     static const unsigned char message[] = "pam_voms proof of possession";
+    EVP_PKEY *private_key = chain_key(task, chain);
+    EVP_PKEY *public_key = X509_get0_pubkey(chain->certs[0]);
+
+    if (private_key == NULL)
+        return false;
+
     size_t length = (size_t)EVP_PKEY_get_size(public_key);
     unsigned char *signature = task_alloc(task, length);
     EVP_MD_CTX *context = EVP_MD_CTX_new();
-
     const bool signs = signature != NULL && context != NULL &&
-                       EVP_PKEY_eq(private_key, public_key) == 1 &&
                        EVP_DigestSignInit(context, NULL, NULL, NULL, private_key) == 1 &&
                        EVP_DigestSign(context, signature, &length, message, sizeof message) == 1 &&
                        EVP_MD_CTX_reset(context) == 1 &&
                        EVP_DigestVerifyInit(context, NULL, NULL, NULL, public_key) == 1 &&
                        EVP_DigestVerify(context, signature, length, message, sizeof message) == 1;
+
     EVP_MD_CTX_free(context);
-    return signs;
-}
-
-EVP_PKEY *chain_proven_key(struct task *task, const struct chain *chain)
-{
-    EVP_PKEY *public_key = X509_get0_pubkey(chain->certs[0]);
-    const unsigned char *der = chain->key;
-    const char *fault = "holds a private key that is not its first certificate's";
-
-    if (der == NULL) {
-        fault = "holds no private key";
-    } else if (chain->key_encrypted) {
-        fault = "holds an encrypted private key";
-    } else if (public_key != NULL && chain->key_length <= KEY_MAX_BYTES) {
-        EVP_PKEY *key = own_key(task, d2i_PrivateKey(EVP_PKEY_get_base_id(public_key), NULL, &der,
-                                                     (long)chain->key_length));
-
-        if (key != NULL && signs_for(task, key, public_key))
-            return key;
-    }
-    task_deny(task, REASON_NO_KEY_PROOF, "the proxy file %s; run voms-proxy-init", fault);
-    return NULL;
+    return signs || deny_key(task, wrong_key);
 }

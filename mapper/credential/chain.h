@@ -17,6 +17,7 @@ struct chain {
     size_t count;
     const unsigned char *key; /* DER, decoded only when asked for */
     size_t key_length;
+    const char *key_label; /* of its PEM block */
     bool key_encrypted;
 };
 
@@ -32,7 +33,10 @@ bool chain_add_der(struct task *task, const void *bytes, size_t length, struct c
 /* Reads a descriptor to its end and parses that. `name` is for messages. */
 bool chain_read(struct task *task, int fd, const char *name, struct chain *chain);
 
-/* The leaf's private key, once a signature has shown that it is; otherwise no-key-proof. */
-EVP_PKEY *chain_proven_key(struct task *task, const struct chain *chain);
+/* The private key, if it claims to be the leaf's; otherwise no-key-proof. That proves nothing. */
+EVP_PKEY *chain_key(struct task *task, const struct chain *chain);
+
+/* Whether a signature shows that the private key is the leaf's; otherwise no-key-proof. */
+bool chain_prove_key(struct task *task, const struct chain *chain);
 
 #endif

@@ -82,6 +82,12 @@ size_t dn_key_into(char *key, const char *text)
     size_t length = 0;
 
     while (*text != '\0') {
+        /* Most of any name, and so most of the time spent on a mapfile that has no index. */
+        if ((unsigned char)*text < 0x80 && *text != '\\' && *text != '/') {
+            key[length++] = ascii_lower(*text++);
+            continue;
+        }
+
         const char *after = text;
         const char byte = take_byte(&after);
 

@@ -13,6 +13,12 @@ TASK_OWNER(own_bio, BIO, BIO_free)
 TASK_OWNER(own_cert, X509, X509_free)
 TASK_OWNER(own_key, EVP_PKEY, EVP_PKEY_free)
 
+/*
+ * Starts OpenSSL without the tables that we never read, and without its clean-up at exit. That is
+ * process-wide, so it is for our own programs and never for the module.
+ */
+void ossl_start_lean(void);
+
 /* "1.3.6.1.4.1.8005.100.100.5". No OID is ever registered, since that table is process-wide. */
 const char *oid_text(struct task *task, const ASN1_OBJECT *object);
 

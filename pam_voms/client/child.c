@@ -10,6 +10,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "pam_voms/client/nodelay.h"
+
 static const int watched[] = {SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGWINCH};
 
 void ssh_exec(struct task *task, const struct strings *words)
@@ -127,8 +129,12 @@ static void follow(struct child *child, pid_t pid, int log, int signals)
     struct pollfd sources[] = {{.fd = log, .events = POLLIN}, {.fd = signals, .events = POLLIN}};
 
     do {
+        const bool was_connected = child->log.connected;
+
         (void)poll(sources, COUNT_OF(sources), -1);
         (void)log_read(&child->log, log);
+        if (child->log.connected && !was_connected)
+            nodelay_set(pid);
         if (child->log.authenticated)
             step_back(child);
     } while (!take_signal(child, pid, signals));

@@ -19,7 +19,8 @@ void log_write(const struct log *log, const char *line)
 static const char *forced_message(const char *line)
 {
     const char *place = starts_with(line, "debug") ? skip_blanks(line + strcspn(line, " ")) : line;
-    const char *end = starts_with(place, "sshconnect2.c:") ? strstr(place, "): ") : NULL;
+    const bool forced = starts_with(place, "sshconnect2.c:") || starts_with(place, "sshconnect.c:");
+    const char *end = forced ? strstr(place, "): ") : NULL;
 
     return end != NULL ? end + strlen("): ") : NULL;
 }
@@ -37,6 +38,7 @@ static void take_line(struct log *log, const char *line)
 {
     const char *message = forced_message(line);
 
+    log->connected |= message != NULL;
     if (!log->authenticated && is_refusal(line, message)) {
         (void)snprintf(log->refusal, sizeof log->refusal, "%s", message != NULL ? message : line);
     } else if (message == NULL) {

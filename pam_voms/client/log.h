@@ -13,7 +13,7 @@
 /* Has ssh log the lines that we need at any LogLevel, each behind its place in the source. */
 #define LOG_VERBOSE_OPTION                                                                         \
     "LogVerbose=sshconnect2.c:ssh_userauth2():*,sshconnect2.c:userauth():*,"                       \
-    "sshconnect2.c:input_userauth_failure():*"
+    "sshconnect2.c:input_userauth_failure():*,sshconnect.c:ssh_login():*"
 
 enum {
     LOG_LINE_SIZE = 4096, /* ssh cuts its lines at 1 KiB */
@@ -24,6 +24,7 @@ struct log {
     int sink; /* a descriptor, or LOG_TO_SYSLOG */
     bool verbose;
 
+    bool connected;
     bool authenticated;
     bool partial;                /* the server took a key, and wants another method too */
     char refusal[LOG_LINE_SIZE]; /* ssh's "Permission denied" line, held back; or "" */

@@ -9,6 +9,7 @@
 
 #include "mapper/base/accounts.h"
 #include "mapper/base/text.h"
+#include "mapper/credential/ossl.h"
 #include "pam_voms/client/connect.h"
 #include "pam_voms/client/memory.h"
 #include "pam_voms/front.h"
@@ -200,6 +201,8 @@ int main(int argc, char **argv)
         perror("voms-ssh: /dev/null");
         return EXIT_NO_LOGIN;
     }
+
+    ossl_start_lean();
 
     const int status = run(&task, argc, argv);
     task_free(&task);

@@ -66,7 +66,7 @@ bool proxy_load(struct task *task, struct proxy *proxy)
     (void)close(fd);
     if (!loaded || !check_dates(task, &proxy->chain, path))
         return false;
-    proxy->key = chain_proven_key(task, &proxy->chain);
+    proxy->key = chain_key(task, &proxy->chain);
     return proxy->key != NULL;
 }
 
@@ -74,10 +74,10 @@ bool proxy_load(struct task *task, struct proxy *proxy)
  * One file serves as both halves: ssh takes its first line for the public key, and OpenSSL passes
  * over that line on its way to the private one.
  */
-static bool write_pkcs8(BIO *file, const char *cert, EVP_PKEY *key)
+static bool write_pem(BIO *file, const char *cert, const struct chain *chain)
 {
     return BIO_puts(file, cert) > 0 && BIO_puts(file, "\n") > 0 &&
-           PEM_write_bio_PrivateKey(file, key, NULL, NULL, 0, NULL, NULL) == 1;
+           PEM_write_bio(file, chain->key_label, "", chain->key, (long)chain->key_length) > 0;
 }
 
 /* ssh 9.2 reads Ed25519 in OpenSSH's own format alone, which has room for the certificate. */
@@ -127,7 +127,7 @@ int proxy_identity(struct task *task, const struct proxy *proxy, const char *acc
 
     if (file != NULL && fchmod(fd, S_IRUSR) == 0 &&
         (EVP_PKEY_is_a(proxy->key, "ED25519") ? write_ed25519(task, file, cert, proxy->key)
-                                              : write_pkcs8(file, cert, proxy->key)))
+                                              : write_pem(file, cert, &proxy->chain)))
         return fd;
     task_deny(task, REASON_SITE_ERROR, "cannot hand the key to ssh: %s",
               task_strerror(task, errno));

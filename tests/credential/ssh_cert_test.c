@@ -17,7 +17,7 @@ static const char *wrap(struct task *task, const char *key, const char *account,
     const int fd = open("site/proxy.pem", O_RDONLY | O_CLOEXEC);
     assert_true(chain_read(task, fd, "the proxy", chain));
     assert_int_equal(close(fd), 0);
-    return ssh_cert_wrap(task, chain, chain_proven_key(task, chain), account);
+    return ssh_cert_wrap(task, chain, chain_key(task, chain), account);
 }
 
 static struct wire blob_of(struct task *task, const char *line)

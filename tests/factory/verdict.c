@@ -23,7 +23,7 @@ static bool load(struct task *task, const void *source, struct chain *chain)
 
     const bool parsed = chain_read(task, fd, file->path, chain);
     close(fd);
-    return parsed && (!file->proof || chain_proven_key(task, chain) != NULL);
+    return parsed && (!file->proof || chain_prove_key(task, chain));
 }
 
 static void decide(const char *site, struct request request, bool proof, struct decision *decision)

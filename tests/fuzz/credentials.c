@@ -35,7 +35,7 @@ void fuzz_proxy(struct task *task, struct input input)
 
     if (!explained(task, chain_parse(task, input.bytes, input.size, &chain)))
         return;
-    (void)explained(task, chain_proven_key(task, &chain) != NULL);
+    (void)explained(task, chain_prove_key(task, &chain));
     if (explained(task, acs_of_chain(task, chain.certs, chain.count, acs)))
         use_acs(task, acs);
     for (size_t i = 0; i < chain.count; i++) {

@@ -65,6 +65,7 @@ void fuzz_mapfile(struct task *task, struct input input)
                                       .attributes = &attribute,
                                       .attribute_count = 1};
     struct identity identity = {.dn = named(task, FACTORY_USER_DN), .saml = &saml};
+    const struct identity marked = {.dn = named(task, "/O=a #b/CN=\"c\" #d")};
     struct match match;
 
     strings_add(task, &attribute.values, "staff");
@@ -76,7 +77,8 @@ void fuzz_mapfile(struct task *task, struct input input)
             REQUIRE((match.account == NULL) != (match.pool == NULL));
         source.ban = true;
         if (source.kind != SOURCE_SAML)
-            (void)explained(task, rules_check_bans(task, &policy, &identity, &match));
+            (void)explained(task, rules_check_bans(task, &policy, &identity, &match) &&
+                                      rules_check_bans(task, &policy, &marked, &match));
     }
 }
 

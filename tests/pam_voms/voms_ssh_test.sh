@@ -239,6 +239,13 @@ carries_git() {
     assert_equal "$(git -C shared/clone log --format=%s)" one
 }
 
+# skips_the_wait COUNT [STRACE_OPTION]...: LeakSanitizer cannot run under strace.
+skips_the_wait() {
+    ASAN_OPTIONS+=:detect_leaks=0 run strace -o calls "${@:2}" voms-ssh "$(lease)@gate" printenv VOMS_VO
+    assert_equal "$stdout$stderr" atlas
+    assert_equal "$(grep -c 'TCP_NODELAY.* = 0$' calls)" "$1"
+}
+
 has_help_and_version() {
     run voms-ssh --help
     assert_status 0
@@ -259,6 +266,8 @@ test_cases first_login_needs_no_name_and_the_next_one_connection \
     goes_to_the_background logs_where_it_is_told leaves_no_key_in_the_agent carries_git \
     recovers_among_many_keys has_help_and_version
 test_case 'recovers under -q' recovers_from_a_released_lease -q
+test_case 'sets TCP_NODELAY for ssh' skips_the_wait 1
+test_case 'logs in where that is refused' skips_the_wait 0 -e inject=pidfd_getfd:error=EPERM
 test_case 'runs once under -q' never_runs_the_command_twice -q
 for fields in proxy.key={P-256,P-384,P-521,ed25519} file.key=pkcs1 file.format=crlf proxies=3 \
     ac.bulk=900; do
