@@ -31,7 +31,6 @@ tests_libsupport_la_SOURCES = \
 	tests/factory/store.c \
 	tests/harness/sandbox.c \
 	tests/harness/sandbox.h
-tests_libsupport_la_CPPFLAGS = $(AM_CPPFLAGS) -DFACTORY_KEY_DIR='"$(abs_top_builddir)/tests/factory"'
 CLEANFILES += tests/factory/*.key
 
 # Apart from the rest, since the demo needs no cmocka.

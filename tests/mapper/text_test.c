@@ -94,6 +94,22 @@ static void hex_pairs_need_two_digits(void **state)
     assert_int_equal(hex_pair(""), -1);
 }
 
+static void percent_escapes_are_undone_within_the_length(void **state)
+{
+    assert_string_equal(percent_decoded(*state, "a%2fb%2F", 8), "a/b/");
+    assert_string_equal(percent_decoded(*state, "a%2fb", 3), "a%2");
+    assert_string_equal(percent_decoded(*state, "%zz%", 4), "%zz%");
+    assert_string_equal(percent_decoded(*state, "a%00b", 5), "a%00b");
+}
+
+static void an_enclosed_value_cannot_close_its_quotes(void **state)
+{
+    struct text text = {.task = *state};
+
+    text_add_enclosed(&text, '\'', "a'b\\\"");
+    assert_string_equal(text_string(&text), "'a\\'b\\\\\"'");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -103,6 +119,8 @@ int main(void)
         task_test(utf8_is_decoded_strictly),
         task_test(comparisons_know_ascii_alone),
         task_test(hex_pairs_need_two_digits),
+        task_test(percent_escapes_are_undone_within_the_length),
+        task_test(an_enclosed_value_cannot_close_its_quotes),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

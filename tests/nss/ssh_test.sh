@@ -11,8 +11,16 @@ start_sshd
 echo 'session required pam_mkhomedir.so silent umask=077' >>/etc/pam.d/sshd
 export X509_USER_PROXY=$SITE/proxy.pem
 
+# pam_mkhomedir starts its helper, which loads our NSS module, with an empty environment.
+if ((${#PRELOAD[@]})); then
+    helper=$(command -v mkhomedir_helper)
+    mv "$helper" "$helper.real"
+    printf '%s\n' '#!/bin/bash' "exec ${PRELOAD[*]@Q} $helper.real \"\$@\"" >"$helper"
+    chmod 755 "$helper"
+fi
+
 a_proxy_opens_its_account_and_gets_a_home() {
-    run voms-ssh gate 'id; pwd; stat -c %U:%a .'
+    run voms-ssh gate "${PRELOAD[@]}" "sh -c 'id; pwd; stat -c %U:%a .'"
     assert_status 0
     assert_equal "$stdout" 'uid=51001(lhcb001) gid=5100(lhcb) groups=5100(lhcb)
 /home/lhcb001
