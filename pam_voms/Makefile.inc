@@ -23,19 +23,19 @@ EXTRA_DIST += pam_voms/exports.map
 
 bin_PROGRAMS += voms-ssh
 voms_ssh_SOURCES = \
-	pam_voms/client/arguments.c \
-	pam_voms/client/arguments.h \
-	pam_voms/client/child.c \
-	pam_voms/client/child.h \
-	pam_voms/client/connect.c \
-	pam_voms/client/connect.h \
-	pam_voms/client/log.c \
-	pam_voms/client/log.h \
-	pam_voms/client/main.c \
-	pam_voms/client/memory.c \
-	pam_voms/client/memory.h \
-	pam_voms/client/nodelay.c \
-	pam_voms/client/nodelay.h \
-	pam_voms/client/proxy.c \
-	pam_voms/client/proxy.h
+	client/arguments.c \
+	client/arguments.h \
+	client/child.c \
+	client/child.h \
+	client/connect.c \
+	client/connect.h \
+	client/log.c \
+	client/log.h \
+	client/main.c \
+	client/memory.c \
+	client/memory.h \
+	client/nodelay.c \
+	client/nodelay.h \
+	client/proxy.c \
+	client/proxy.h
 voms_ssh_LDADD = libcredential.la

@@ -82,7 +82,7 @@ shell_tests = \
 	tests/pam_voms/key_proof_test.sh \
 	tests/pam_voms/no_proxy_test.sh \
 	tests/pam_voms/sshd_test.sh \
-	tests/pam_voms/voms_ssh_test.sh \
+	tests/client/voms_ssh_test.sh \
 	tests/trust/real_client_test.sh
 
 benchmarks = \

@@ -25,5 +25,5 @@ done
 test_case decision includes_only "$decision" mapper/*.[ch]
 test_case cli includes_only "$decision|mapper/cli/" mapper/cli/**/*.[ch]
 test_case module includes_only "$decision|pam_voms/[a-z_]+\\.h" pam_voms/*.[ch]
-test_case client includes_only "$low|pam_voms/(client/|front\\.h)" pam_voms/client/*.[ch]
+test_case client includes_only "$low|client/|pam_voms/front\\.h" client/*.[ch]
 done_testing

@@ -2,9 +2,9 @@
 #ifndef VOMS_CLIENT_CONNECT_H
 #define VOMS_CLIENT_CONNECT_H
 
-#include "pam_voms/client/arguments.h"
-#include "pam_voms/client/child.h"
-#include "pam_voms/client/proxy.h"
+#include "client/arguments.h"
+#include "client/child.h"
+#include "client/proxy.h"
 
 struct client {
     struct task *task;

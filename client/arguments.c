@@ -1,4 +1,4 @@
-#include "pam_voms/client/arguments.h"
+#include "client/arguments.h"
 
 #include <string.h>
 #include <unistd.h>

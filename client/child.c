@@ -1,4 +1,4 @@
-#include "pam_voms/client/child.h"
+#include "client/child.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -10,7 +10,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "pam_voms/client/nodelay.h"
+#include "client/nodelay.h"
 
 static const int watched[] = {SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGWINCH};
 

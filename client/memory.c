@@ -1,4 +1,4 @@
-#include "pam_voms/client/memory.h"
+#include "client/memory.h"
 
 #include <fcntl.h>
 #include <openssl/sha.h>

@@ -1,4 +1,4 @@
-#include "pam_voms/client/proxy.h"
+#include "client/proxy.h"
 
 #include <errno.h>
 #include <fcntl.h>

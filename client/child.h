@@ -2,7 +2,7 @@
 #ifndef VOMS_CLIENT_CHILD_H
 #define VOMS_CLIENT_CHILD_H
 
-#include "pam_voms/client/log.h"
+#include "client/log.h"
 
 struct child {
     struct strings words; /* ssh's arguments */

@@ -1,4 +1,4 @@
-#include "pam_voms/client/connect.h"
+#include "client/connect.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,4 +1,4 @@
-#include "pam_voms/client/log.h"
+#include "client/log.h"
 
 #include <stdio.h>
 #include <string.h>

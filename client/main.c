@@ -7,11 +7,11 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "client/connect.h"
+#include "client/memory.h"
 #include "mapper/base/accounts.h"
 #include "mapper/base/text.h"
 #include "mapper/credential/ossl.h"
-#include "pam_voms/client/connect.h"
-#include "pam_voms/client/memory.h"
 #include "pam_voms/front.h"
 
 enum {

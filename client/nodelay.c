@@ -1,4 +1,4 @@
-#include "pam_voms/client/nodelay.h"
+#include "client/nodelay.h"
 
 #include <netinet/in.h>
 #include <netinet/tcp.h>
