@@ -53,12 +53,12 @@ pools_sources = \
 libmapper_la_SOURCES = $(pools_sources) \
 	mapper/audit.c \
 	mapper/audit.h \
-	mapper/config.c \
-	mapper/config.h \
-	mapper/config_keys.c \
-	mapper/config_keys.h \
-	mapper/config_text.c \
-	mapper/config_text.h \
+	mapper/config/config.c \
+	mapper/config/config.h \
+	mapper/config/keys.c \
+	mapper/config/keys.h \
+	mapper/config/text.c \
+	mapper/config/text.h \
 	mapper/lease/backoff.c \
 	mapper/lease/backoff.h \
 	mapper/lease/gridmapdir/claim.c \

@@ -6,7 +6,7 @@
 #define VOMS_MAPPER_H
 
 #include "mapper/audit.h"
-#include "mapper/config.h"
+#include "mapper/config/config.h"
 #include "mapper/credential/ac.h"
 #include "mapper/rules/groups.h"
 

@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "mapper/base/accounts.h"
-#include "mapper/config.h"
+#include "mapper/config/config.h"
 #include "mapper/nss/pools.h"
 
 static bool has_files(const char *path)

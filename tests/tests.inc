@@ -70,7 +70,7 @@ shell_tests = \
 	tests/lease/postgresql_test.sh \
 	tests/mapper/audit_test.sh \
 	tests/mapper/cache_test.sh \
-	tests/mapper/config_test.sh \
+	tests/config/config_test.sh \
 	tests/mapper/layers_test.sh \
 	tests/mapper/samples_test.sh \
 	tests/nss/getent_test.sh \

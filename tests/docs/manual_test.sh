@@ -8,7 +8,7 @@ cd "$TEST_SRCDIR" || exit
 quoted_after() { sed -nE "s/.*$1\"([^\"]+)\".*/\1/p" "$2"; }
 
 config_keys() {
-    sed -nE 's/^ *(ONE|LIST|AUTH)\("?([a-z_0-9]+).*/\2/p' mapper/config_keys.c
+    sed -nE 's/^ *(ONE|LIST|AUTH)\("?([a-z_0-9]+).*/\2/p' mapper/config/keys.c
 }
 reason_codes() { quoted_after '\] = ' mapper/base/reason.c; }
 module_options() { quoted_after '^    \{' pam_voms/options.c; }

@@ -1,6 +1,6 @@
 /* The targets for a site's files. What parses is also put to use. */
 #include "mapper/cli/lcmaps/translate.h"
-#include "mapper/config.h"
+#include "mapper/config/config.h"
 #include "mapper/nss/pools.h"
 #include "mapper/trust/ca_info.h"
 #include "mapper/trust/lsc.h"

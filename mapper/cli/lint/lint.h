@@ -3,7 +3,7 @@
 #define VOMS_LINT_H
 
 #include "mapper/base/text.h"
-#include "mapper/config.h"
+#include "mapper/config/config.h"
 
 enum lint_level {
     LINT_ERROR,   /* logins fail, or are unsafe */

@@ -2,7 +2,7 @@
 #ifndef VOMS_CONFIG_KEYS_H
 #define VOMS_CONFIG_KEYS_H
 
-#include "mapper/config.h"
+#include "mapper/config/config.h"
 
 struct setting {
     struct task *task;

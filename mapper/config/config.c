@@ -1,4 +1,4 @@
-#include "mapper/config.h"
+#include "mapper/config/config.h"
 
 #include <confuse.h>
 #include <pthread.h>
@@ -6,8 +6,8 @@
 #include <string.h>
 
 #include "mapper/base/text.h"
-#include "mapper/config_keys.h"
-#include "mapper/config_text.h"
+#include "mapper/config/keys.h"
+#include "mapper/config/text.h"
 
 #define SECTION "auth_context"
 

@@ -1,4 +1,4 @@
-#include "mapper/config_keys.h"
+#include "mapper/config/keys.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,4 +1,4 @@
-#include "mapper/config_text.h"
+#include "mapper/config/text.h"
 
 #include <string.h>
 #include <unistd.h>
