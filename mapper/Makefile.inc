@@ -67,8 +67,8 @@ libmapper_la_SOURCES = $(pools_sources) \
 	mapper/lease/gridmapdir/folder.h \
 	mapper/lease/gridmapdir/gridmapdir.c \
 	mapper/lease/gridmapdir/transfer.c \
-	mapper/lease/hook.c \
-	mapper/lease/hook.h \
+	mapper/account/hook.c \
+	mapper/account/hook.h \
 	mapper/lease/lease.c \
 	mapper/lease/lease.h \
 	mapper/lease/merge.c \
@@ -93,14 +93,14 @@ libmapper_la_SOURCES = $(pools_sources) \
 	mapper/lease/postgresql/uri.h \
 	mapper/lease/store.c \
 	mapper/lease/store.h \
-	mapper/lease/traces.c \
-	mapper/lease/traces.h \
+	mapper/account/traces.c \
+	mapper/account/traces.h \
 	mapper/mapper.c \
 	mapper/mapper.h \
-	mapper/no_proxy.c \
-	mapper/no_proxy.h \
-	mapper/release.c \
-	mapper/release.h \
+	mapper/account/no_proxy.c \
+	mapper/account/no_proxy.h \
+	mapper/account/release.c \
+	mapper/account/release.h \
 	mapper/rules/bans.c \
 	mapper/rules/candidates.c \
 	mapper/rules/candidates.h \

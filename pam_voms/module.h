@@ -5,8 +5,8 @@
 #include <security/pam_ext.h>
 #include <security/pam_modules.h>
 
+#include "mapper/account/no_proxy.h"
 #include "mapper/mapper.h"
-#include "mapper/no_proxy.h"
 
 enum phase {
     PHASE_AUTH,

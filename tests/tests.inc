@@ -50,8 +50,8 @@ shell_tests = \
 	tests/cli/lint_rules_test.sh \
 	tests/cli/lint_trust_test.sh \
 	tests/cli/map_test.sh \
-	tests/cli/release_hook_test.sh \
-	tests/cli/release_test.sh \
+	tests/account/release_hook_test.sh \
+	tests/account/release_test.sh \
 	tests/cli/ssh_keys_test.sh \
 	tests/conformance_test.sh \
 	tests/docs/manual_test.sh \

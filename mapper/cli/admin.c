@@ -4,10 +4,10 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "mapper/account/hook.h"
 #include "mapper/base/accounts.h"
 #include "mapper/base/clock.h"
 #include "mapper/base/text.h"
-#include "mapper/lease/hook.h"
 
 bool admin_open(struct admin *admin, const struct invocation *call)
 {

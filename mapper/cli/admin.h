@@ -2,9 +2,9 @@
 #ifndef VOMS_CLI_ADMIN_H
 #define VOMS_CLI_ADMIN_H
 
+#include "mapper/account/release.h"
 #include "mapper/cli/cli.h"
 #include "mapper/cli/json.h"
-#include "mapper/release.h"
 
 struct admin {
     const struct invocation *call;

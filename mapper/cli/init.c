@@ -3,10 +3,10 @@
 #include <stdio.h>
 #include <sys/stat.h>
 
+#include "mapper/account/traces.h"
 #include "mapper/base/sitefile.h"
 #include "mapper/cli/admin.h"
 #include "mapper/lease/mount.h"
-#include "mapper/lease/traces.h"
 #include "mapper/nss/pools.h"
 
 struct init {

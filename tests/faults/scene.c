@@ -9,8 +9,8 @@
 #include <syslog.h>
 #include <unistd.h>
 
+#include "mapper/account/no_proxy.h"
 #include "mapper/lease/store.h"
-#include "mapper/no_proxy.h"
 #include "tests/factory/factory.h"
 #include "tests/harness/sandbox.h"
 

@@ -13,7 +13,7 @@ includes_only() {
 
 # The pools parser is shared with the NSS module, so it lies below all that may use it.
 low='mapper/(base|credential)/'
-decision="$low|mapper/(config|trust|rules|lease|nss)/|mapper/[a-z_]+\\.h"
+decision="$low|mapper/(account|config|trust|rules|lease|nss)/|mapper/[a-z_]+\\.h"
 shopt -s globstar
 
 test_case base includes_only mapper/base/ mapper/base/*.[ch]

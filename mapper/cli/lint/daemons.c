@@ -3,9 +3,9 @@
 
 #include <string.h>
 
+#include "mapper/account/no_proxy.h"
 #include "mapper/base/accounts.h"
 #include "mapper/cli/lint/sshd_config.h"
-#include "mapper/no_proxy.h"
 
 #define SSHD_CONFIG "/etc/ssh/sshd_config"
 #define GSISSHD_CONFIG "/etc/gsissh/sshd_config"

@@ -1,9 +1,9 @@
 /* Our lines in /etc/pam.d. */
 #include <string.h>
 
+#include "mapper/account/no_proxy.h"
 #include "mapper/cli/lint/daemons.h"
 #include "mapper/cli/lint/pam_stack.h"
-#include "mapper/no_proxy.h"
 
 static bool is_ours(const struct pam_line *line)
 {

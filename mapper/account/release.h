@@ -1,6 +1,6 @@
 /* Freeing a pool account: the checks that keep one user's things from the next, hook and audit. */
-#ifndef VOMS_RELEASE_H
-#define VOMS_RELEASE_H
+#ifndef VOMS_ACCOUNT_RELEASE_H
+#define VOMS_ACCOUNT_RELEASE_H
 
 #include "mapper/lease/store.h"
 

@@ -1,4 +1,4 @@
-#include "mapper/lease/hook.h"
+#include "mapper/account/hook.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -2,8 +2,8 @@
  * What the holder of an account has left on this host. Each denies if it finds something, or
  * cannot look.
  */
-#ifndef VOMS_LEASE_TRACES_H
-#define VOMS_LEASE_TRACES_H
+#ifndef VOMS_ACCOUNT_TRACES_H
+#define VOMS_ACCOUNT_TRACES_H
 
 #include "mapper/base/accounts.h"
 

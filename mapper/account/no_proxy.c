@@ -1,4 +1,4 @@
-#include "mapper/no_proxy.h"
+#include "mapper/account/no_proxy.h"
 
 #include <dirent.h>
 #include <errno.h>

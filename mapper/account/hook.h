@@ -1,6 +1,6 @@
 /* Running release_hook, the site's program that cleans up after an account's holder. */
-#ifndef VOMS_LEASE_HOOK_H
-#define VOMS_LEASE_HOOK_H
+#ifndef VOMS_ACCOUNT_HOOK_H
+#define VOMS_ACCOUNT_HOOK_H
 
 #include "mapper/base/accounts.h"
 

@@ -1,6 +1,6 @@
 /* A login that brings no proxy: is the account one that only a proxy may open? */
-#ifndef VOMS_NO_PROXY_H
-#define VOMS_NO_PROXY_H
+#ifndef VOMS_ACCOUNT_NO_PROXY_H
+#define VOMS_ACCOUNT_NO_PROXY_H
 
 #include "mapper/base/task.h"
 

@@ -1,12 +1,12 @@
-#include "mapper/release.h"
+#include "mapper/account/release.h"
 
 #include <syslog.h>
 #include <unistd.h>
 
+#include "mapper/account/hook.h"
+#include "mapper/account/traces.h"
 #include "mapper/audit.h"
 #include "mapper/base/clock.h"
-#include "mapper/lease/hook.h"
-#include "mapper/lease/traces.h"
 
 struct release {
     const struct release_policy *policy;

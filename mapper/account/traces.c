@@ -1,4 +1,4 @@
-#include "mapper/lease/traces.h"
+#include "mapper/account/traces.h"
 
 #include <dirent.h>
 #include <errno.h>
