@@ -26,5 +26,6 @@ dist_man_MANS = \
 
 include mapper/Makefile.inc
 include pam_voms/Makefile.inc
+include client/Makefile.inc
 include packaging/Makefile.inc
 include tests/Makefile.inc

@@ -1,7 +1,7 @@
 #!/bin/bash
 # The sample hook, etc/release-hook, against homes that their holders have made awkward.
 source "$TEST_SRCDIR/tests/harness/lib.sh"
-source "$TEST_SRCDIR/tests/cli/admin.sh"
+source "$TEST_SRCDIR/tests/cli/leases/admin.sh"
 
 home=/home/atlas001
 archives=/var/lib/pam_voms/released

@@ -1,7 +1,7 @@
 #!/bin/bash
 # voms-map release and expire, and how they run release_hook, on both stores.
 source "$TEST_SRCDIR/tests/harness/lib.sh"
-source "$TEST_SRCDIR/tests/cli/admin.sh"
+source "$TEST_SRCDIR/tests/cli/leases/admin.sh"
 
 set_up() {
     lease_site

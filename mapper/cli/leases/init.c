@@ -5,7 +5,7 @@
 
 #include "mapper/account/traces.h"
 #include "mapper/base/sitefile.h"
-#include "mapper/cli/admin.h"
+#include "mapper/cli/leases/admin.h"
 #include "mapper/lease/mount.h"
 #include "mapper/nss/pools.h"
 

@@ -1,7 +1,7 @@
 #!/bin/bash
 # voms-map lint on the configuration, ca_dir, voms_dir, vo_ca_ap and permissions.
 source "$TEST_SRCDIR/tests/harness/lib.sh"
-source "$TEST_SRCDIR/tests/cli/lint.sh"
+source "$TEST_SRCDIR/tests/cli/lint/lint.sh"
 
 CA='/DC=org/DC=example/CN=Test CA'
 LSC=$SITE/vomsdir/atlas/voms.example.org.lsc

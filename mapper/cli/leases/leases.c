@@ -6,7 +6,7 @@
 #include "mapper/base/accounts.h"
 #include "mapper/base/clock.h"
 #include "mapper/base/text.h"
-#include "mapper/cli/admin.h"
+#include "mapper/cli/leases/admin.h"
 #include "mapper/nss/pools.h"
 
 struct usage {

@@ -1,7 +1,7 @@
 #!/bin/bash
 # voms-map lint on mapfiles, ban files, leases and pam_voms.pools.
 source "$TEST_SRCDIR/tests/harness/lib.sh"
-source "$TEST_SRCDIR/tests/cli/lint.sh"
+source "$TEST_SRCDIR/tests/cli/lint/lint.sh"
 
 POOLS=/etc/security/pam_voms.pools
 

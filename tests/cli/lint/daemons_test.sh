@@ -1,7 +1,7 @@
 #!/bin/bash
 # voms-map lint on the set-up of sshd and gsisshd, starting from the snippets in etc/.
 source "$TEST_SRCDIR/tests/harness/lib.sh"
-source "$TEST_SRCDIR/tests/cli/lint.sh"
+source "$TEST_SRCDIR/tests/cli/lint/lint.sh"
 source "$TEST_SRCDIR/tests/lease/store.sh"
 
 ETC=$TEST_SRCDIR/etc

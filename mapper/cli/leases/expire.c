@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "mapper/base/clock.h"
-#include "mapper/cli/admin.h"
+#include "mapper/cli/leases/admin.h"
 
 /* To read 90 as seconds, or 6m as minutes, where days or months were meant would free them all. */
 static bool take_age(const char *text, time_t *age)

@@ -1,7 +1,7 @@
 #!/bin/bash
 # voms-map init, on both stores.
 source "$TEST_SRCDIR/tests/harness/lib.sh"
-source "$TEST_SRCDIR/tests/cli/admin.sh"
+source "$TEST_SRCDIR/tests/cli/leases/admin.sh"
 
 pools=/etc/security/pam_voms.pools
 

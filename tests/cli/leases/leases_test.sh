@@ -1,7 +1,7 @@
 #!/bin/bash
 # voms-map leases and who, on both stores.
 source "$TEST_SRCDIR/tests/harness/lib.sh"
-source "$TEST_SRCDIR/tests/cli/admin.sh"
+source "$TEST_SRCDIR/tests/cli/leases/admin.sh"
 
 add_pool na62 3 62001 4100
 

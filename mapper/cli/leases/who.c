@@ -2,7 +2,7 @@
 #include <stdio.h>
 
 #include "mapper/base/clock.h"
-#include "mapper/cli/admin.h"
+#include "mapper/cli/leases/admin.h"
 
 /* `tenure` is NULL for the present. Plain output is the DN alone, for scripts. */
 static void print_holder(const struct admin *admin, const struct lease *lease,

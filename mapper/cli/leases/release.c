@@ -1,5 +1,5 @@
 /* voms-map release: frees one account. */
-#include "mapper/cli/admin.h"
+#include "mapper/cli/leases/admin.h"
 
 static int run(const struct invocation *call)
 {

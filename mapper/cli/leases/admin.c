@@ -1,4 +1,4 @@
-#include "mapper/cli/admin.h"
+#include "mapper/cli/leases/admin.h"
 
 #include <signal.h>
 #include <stdio.h>

@@ -1,0 +1,21 @@
+voms_map_SOURCES += \
+	mapper/cli/lint/assurance.c \
+	mapper/cli/lint/cas.c \
+	mapper/cli/lint/daemons.c \
+	mapper/cli/lint/daemons.h \
+	mapper/cli/lint/keys_user.c \
+	mapper/cli/lint/leases.c \
+	mapper/cli/lint/lint.c \
+	mapper/cli/lint/lint.h \
+	mapper/cli/lint/nss_pools.c \
+	mapper/cli/lint/pam.c \
+	mapper/cli/lint/pam_stack.c \
+	mapper/cli/lint/pam_stack.h \
+	mapper/cli/lint/permissions.c \
+	mapper/cli/lint/report.c \
+	mapper/cli/lint/rules.c \
+	mapper/cli/lint/shadow.c \
+	mapper/cli/lint/shadow.h \
+	mapper/cli/lint/sshd_config.c \
+	mapper/cli/lint/sshd_config.h \
+	mapper/cli/lint/voms_dir.c

@@ -1,0 +1,7 @@
+libmapper_la_SOURCES += \
+	mapper/lease/gridmapdir/claim.c \
+	mapper/lease/gridmapdir/find.c \
+	mapper/lease/gridmapdir/folder.c \
+	mapper/lease/gridmapdir/folder.h \
+	mapper/lease/gridmapdir/gridmapdir.c \
+	mapper/lease/gridmapdir/transfer.c

@@ -1,0 +1,3 @@
+shell_tests += \
+	tests/account/release_hook_test.sh \
+	tests/account/release_test.sh

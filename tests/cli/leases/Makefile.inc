@@ -1,0 +1,6 @@
+shell_tests += \
+	tests/cli/leases/init_test.sh \
+	tests/cli/leases/leases_test.sh
+
+EXTRA_DIST += \
+	tests/cli/leases/admin.sh

@@ -1,0 +1,2 @@
+shell_tests += \
+	tests/client/voms_ssh_test.sh

@@ -1,0 +1,2 @@
+shell_tests += \
+	tests/config/config_test.sh

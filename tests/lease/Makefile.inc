@@ -1,0 +1,11 @@
+shell_tests += \
+	tests/lease/gridmapdir_storm_test.sh \
+	tests/lease/lease_test.sh \
+	tests/lease/migrate_test.sh \
+	tests/lease/names_test.sh
+
+EXTRA_DIST += \
+	tests/lease/documented.sh \
+	tests/lease/store.sh \
+	tests/lease/storm.sh \
+	tests/lease/threads.sh

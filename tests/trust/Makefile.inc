@@ -1,0 +1,17 @@
+unit_tests += \
+	tests/trust/ac_test \
+	tests/trust/auth_policy_test \
+	tests/trust/bre_test \
+	tests/trust/crl_test \
+	tests/trust/igtf_test \
+	tests/trust/lsc_test \
+	tests/trust/namespace_rules_test \
+	tests/trust/namespaces_test \
+	tests/trust/path_test \
+	tests/trust/profile_rules_test \
+	tests/trust/profile_test \
+	tests/trust/proxy_test \
+	tests/trust/vo_ca_ap_test
+
+shell_tests += \
+	tests/trust/real_client_test.sh
