@@ -173,7 +173,7 @@ static int run(const struct invocation *call)
 
     if (has_dn == (call->operands.count > 0))
         return cli_usage_error(call, "give either a proxy file or --dn");
-    if (!has_dn && call->fqans.count > 0)
+    if (!has_dn && call->repeated[OPTION_FQAN].count > 0)
         return cli_usage_error(call, "--fqan goes with --dn");
     return decide_and_print(call, LEASE_PREVIEW, explain);
 }

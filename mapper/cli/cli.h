@@ -23,6 +23,16 @@ enum option_id {
     OPTION_DRY_RUN,
     OPTION_FROM,
     OPTION_TO,
+    OPTION_POOL,
+    OPTION_REASON,
+    OPTION_KEEP_SESSIONS,
+    OPTION_LSC,
+    OPTION_ACCOUNTS,
+    OPTION_ROLE,
+    OPTION_FIRST_UID,
+    OPTION_UNDO,
+    OPTION_FAIL_ON,
+    OPTION_OUTPUT,
     OPTION_COUNT
 };
 
@@ -31,9 +41,9 @@ enum option_id {
 struct invocation {
     struct task *task;
     const struct verb *verb;
-    const char *options[OPTION_COUNT]; /* NULL if not given; "" for a switch that is */
-    struct strings fqans;              /* every --fqan */
-    time_t at;                         /* --at, or 0 */
+    const char *options[OPTION_COUNT];     /* NULL if not given; "" for a switch that is */
+    struct strings repeated[OPTION_COUNT]; /* every value, where `options` has the last */
+    time_t at;                             /* --at, or 0 */
     struct strings operands;
 };
 
@@ -49,6 +59,10 @@ struct verb {
 extern const struct verb verb_check, verb_map, verb_info, verb_lint, verb_lint_cert, verb_init,
     verb_leases, verb_who, verb_release, verb_expire, verb_import_lcmaps, verb_migrate,
     verb_ssh_keys;
+extern const struct verb verb_sessions __attribute__((weak)), verb_ban __attribute__((weak)),
+    verb_unban __attribute__((weak)), verb_enforce __attribute__((weak)),
+    verb_setup __attribute__((weak)), verb_metrics __attribute__((weak)),
+    verb_arc __attribute__((weak));
 
 /* Prints the message and the verb's usage on stderr. Returns EXIT_USAGE. */
 int cli_usage_error(const struct invocation *call, const char *format, ...) PRINTF_LIKE(2, 3);

@@ -9,9 +9,10 @@
 #include "mapper/credential/ossl.h"
 
 static const struct verb *const verbs[] = {
-    &verb_check,         &verb_map,     &verb_info,     &verb_lint,    &verb_lint_cert,
-    &verb_init,          &verb_leases,  &verb_who,      &verb_release, &verb_expire,
-    &verb_import_lcmaps, &verb_migrate, &verb_ssh_keys,
+    &verb_check,         &verb_map,     &verb_info,     &verb_lint,     &verb_lint_cert,
+    &verb_init,          &verb_leases,  &verb_who,      &verb_release,  &verb_expire,
+    &verb_import_lcmaps, &verb_migrate, &verb_ssh_keys, &verb_sessions, &verb_ban,
+    &verb_unban,         &verb_enforce, &verb_setup,    &verb_metrics,  &verb_arc,
 };
 
 static const struct {
@@ -24,13 +25,23 @@ static const struct {
     [OPTION_AT] = {"at", "TIME", "as of this time, such as 2023-06-01T00:00:00Z"},
     [OPTION_USER] = {"user", "NAME", "the account that the user asks for"},
     [OPTION_SERVICE] = {"service", "NAME", "the service, for limited_proxy_services"},
-    [OPTION_DN] = {"dn", "DN", "run the rules alone, on this name"},
-    [OPTION_FQAN] = {"fqan", "FQAN", "an FQAN to go with --dn; may be repeated"},
-    [OPTION_FORCE] = {"force", NULL, "even if the account has processes or files"},
+    [OPTION_DN] = {"dn", "DN", "a user's certificate subject"},
+    [OPTION_FQAN] = {"fqan", "FQAN", "a VOMS attribute, such as /atlas/Role=production"},
+    [OPTION_FORCE] = {"force", NULL, "even if the account has sessions, processes or files"},
     [OPTION_OLDER_THAN] = {"older-than", "AGE", "unused for this long, such as 90d"},
     [OPTION_DRY_RUN] = {"dry-run", NULL, "change nothing; print what would be done"},
     [OPTION_FROM] = {"from", "gridmapdir", "copy leases into the configured store"},
     [OPTION_TO] = {"to", "gridmapdir", "copy leases out of the configured store"},
+    [OPTION_POOL] = {"pool", "POOL", "only the accounts of this pool"},
+    [OPTION_REASON] = {"reason", "TEXT", "why, for the ban file and the log"},
+    [OPTION_KEEP_SESSIONS] = {"keep-sessions", NULL, "stop new logins, but end nothing"},
+    [OPTION_LSC] = {"lsc", "FILE", "an LSC file of the VO; may be repeated"},
+    [OPTION_ACCOUNTS] = {"accounts", "N", "how many accounts the VO's pool has"},
+    [OPTION_ROLE] = {"role", "ROLE", "a role that gets its own pool; may be repeated"},
+    [OPTION_FIRST_UID] = {"first-uid", "N", "the uid of the pool's first account"},
+    [OPTION_UNDO] = {"undo", NULL, "take out what setup sshd put in"},
+    [OPTION_FAIL_ON] = {"fail-on", "LEVEL", "warning (the default) or error"},
+    [OPTION_OUTPUT] = {"output", "FILE", "replace this file, and only on success"},
 };
 
 static bool takes(const struct verb *verb, int option)
@@ -44,7 +55,8 @@ static void print_verbs(FILE *stream)
                 "Map VOMS proxies to local accounts, and explain why.\n\n",
                 stream);
     for (size_t i = 0; i < COUNT_OF(verbs); i++)
-        (void)fprintf(stream, "  %-15s%s\n", verbs[i]->name, verbs[i]->summary);
+        if (verbs[i] != NULL)
+            (void)fprintf(stream, "  %-15s%s\n", verbs[i]->name, verbs[i]->summary);
     (void)fputs("\nEvery verb takes --config FILE and --help.\n"
                 "Exit status: 0 permit or clean, 1 deny or findings, 2 wrong usage.\n",
                 stream);
@@ -87,8 +99,8 @@ static int run_verb(struct invocation *call, int argc, char **argv)
             return cli_usage_error(call, found == ':' ? "%s needs a value" : "unknown option %s",
                                    argv[optind - 1]);
         call->options[found - FIRST_ID] = optarg != NULL ? optarg : "";
-        if (found - FIRST_ID == OPTION_FQAN)
-            strings_add(call->task, &call->fqans, optarg);
+        if (optarg != NULL)
+            strings_add(call->task, &call->repeated[found - FIRST_ID], optarg);
     }
     for (; optind < argc; optind++)
         strings_add(call->task, &call->operands, argv[optind]);
@@ -118,7 +130,7 @@ static int run(struct task *task, int argc, char **argv)
         return EXIT_CLEAN;
     }
     for (size_t i = 0; i < COUNT_OF(verbs); i++)
-        if (strcmp(first, verbs[i]->name) == 0)
+        if (verbs[i] != NULL && strcmp(first, verbs[i]->name) == 0)
             return run_verb(&(struct invocation){.task = task, .verb = verbs[i]}, argc - 1,
                             argv + 1);
     if (argc > 1)
