@@ -189,6 +189,7 @@ static bool find_account(struct run *run)
         return vet(run->task, decision->match.account, run) == ACCOUNT_FIT;
     if (!lease_acquire(run->task, &decision->config->lease, &request, &grant))
         return false;
+    decision->lease_name = grant.name;
     decision->new_lease = grant.is_new;
     return true;
 }

@@ -68,6 +68,7 @@ struct decision {
     const struct fqan *fqan; /* the mapped one, or else the first */
 
     struct match match;
+    const char *lease_name; /* NULL for a fixed account */
     bool new_lease;
     struct account account;
 };

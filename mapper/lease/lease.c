@@ -54,7 +54,7 @@ static enum store_result attempt(struct store *store, const struct lease_request
         const char *account = accounts[i];
 
         if (account != NULL && account_in_pool(account, request->pool)) {
-            *grant = (struct lease_grant){account, false};
+            *grant = (struct lease_grant){account, name, false};
             return use_held(store, request, name, account);
         }
         if (account != NULL && name == names->second) {
@@ -68,7 +68,7 @@ static enum store_result attempt(struct store *store, const struct lease_request
     }
 
     const enum store_result result = take_new(store, &claim);
-    *grant = (struct lease_grant){claim.account, true};
+    *grant = (struct lease_grant){claim.account, claim.name, true};
     return result;
 }
 

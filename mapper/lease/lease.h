@@ -47,6 +47,7 @@ struct lease_request {
 
 struct lease_grant {
     const char *account;
+    const char *name; /* of the lease, as the store has it */
     bool is_new;
 };
 

@@ -21,6 +21,17 @@ void leases_add(struct task *task, struct leases *leases, struct lease lease)
     leases->items = items;
 }
 
+void occupancies_add(struct task *task, struct occupancies *occupancies, struct occupancy occupancy)
+{
+    struct occupancy *items =
+        task_grow(task, occupancies->items, occupancies->count, sizeof *items);
+
+    if (items == NULL)
+        return;
+    items[occupancies->count++] = occupancy;
+    occupancies->items = items;
+}
+
 void transfer_advance(struct transfer *transfer, size_t count)
 {
     transfer->done += count;

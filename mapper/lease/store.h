@@ -26,6 +26,21 @@ struct tenure {
     time_t known_since; /* the store knows nothing of the account before this; 0: nothing at all */
 };
 
+/* A node's record that it has sessions open on an account. The node keeps their details. */
+struct occupancy {
+    const char *account;
+    const char *node; /* its host name; text from another host, so escape it on the way out */
+    time_t since;
+};
+
+struct occupancies {
+    struct occupancy *items;
+    size_t count;
+};
+
+void occupancies_add(struct task *task, struct occupancies *occupancies,
+                     struct occupancy occupancy);
+
 enum store_result {
     STORE_DONE,
     STORE_AGAIN, /* someone else was quicker; look again */
@@ -74,6 +89,9 @@ struct store_methods {
     bool (*find)(struct store *store, const struct strings *names, const char *pool,
                  const char **accounts);
 
+    /* Adds the leases whose names start with `stem`, such as all those of one DN. */
+    bool (*find_by_stem)(struct store *store, const char *stem, struct leases *leases);
+
     /* Marks a lease as used now. STORE_AGAIN if it is no longer as find() saw it. */
     enum store_result (*touch)(struct store *store, const char *name, const char *account);
 
@@ -96,6 +114,20 @@ struct store_methods {
                                                  void *context),
                                  void *context);
 
+    /*
+     * Records that a node has sessions on an account, and marks the lease as used. It is safe to
+     * repeat, and never overlaps a release. STORE_AGAIN if `name` does not hold that account.
+     */
+    enum store_result (*enter)(struct store *store, const char *name, const char *account,
+                               const char *node);
+
+    /* Removes that record, if it is there. A release removes those of every node. */
+    bool (*leave)(struct store *store, const char *account, const char *node);
+
+    /* Adds an account's records, or with NULL those of all. A release's `prepare` may call it. */
+    bool (*list_occupancies)(struct store *store, const char *account,
+                             struct occupancies *occupancies);
+
     /* Makes what the store needs, and these accounts. `added` counts those that were not there. */
     bool (*init)(struct store *store, const struct strings *accounts, size_t *added);
 
@@ -113,6 +145,9 @@ struct store_methods {
 
     /* Makes the changes, to accounts that exist, whatever the store's state. */
     bool (*import)(struct store *store, struct transfer *transfer);
+
+    /* Gives up every descriptor, lock and secret. Safe to repeat; what was read stays valid. */
+    void (*close)(struct store *store);
 };
 
 /* Opens the configured store, which the task closes. */
