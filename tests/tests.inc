@@ -54,6 +54,7 @@ EXTRA_DIST += \
 	tests/fuzz/seed \
 	tests/harness/driver \
 	tests/harness/lib.sh \
+	tests/harness/released \
 	tests/harness/sandbox \
 	tests/harness/stage \
 	tests/harness/suite \

@@ -22,6 +22,7 @@ PRELOAD=()
 # Never call it under `if`, `&&` or `||`, where bash ignores `set -e`.
 test_case() {
     local name=$1 output result
+    [[ $name =~ ${VOMS_TEST_CASES-} ]] || return 0
     shift
     output=$(mktemp)
     syslog_clear
