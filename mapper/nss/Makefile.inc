@@ -1,6 +1,7 @@
 pools_sources = \
 	mapper/nss/pools.c \
 	mapper/nss/pools.h \
+	mapper/nss/pools_file.c \
 	mapper/nss/pools_parse.c
 libmapper_la_SOURCES += $(pools_sources)
 
