@@ -17,3 +17,7 @@ libcredential_la_SOURCES += \
 	mapper/base/text.h \
 	mapper/base/wildcard.c \
 	mapper/base/wildcard.h
+
+libmapper_la_SOURCES += \
+	mapper/base/replace.c \
+	mapper/base/replace.h
