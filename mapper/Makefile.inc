@@ -5,6 +5,8 @@ libcredential_la_LIBADD = $(CRYPTO_LIBS) $(EXPAT_LIBS)
 libmapper_la_SOURCES = \
 	mapper/audit.c \
 	mapper/audit.h \
+	mapper/decision.c \
+	mapper/decision.h \
 	mapper/mapper.c \
 	mapper/mapper.h
 libmapper_la_LIBADD = libcredential.la $(CONFUSE_LIBS)

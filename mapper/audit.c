@@ -4,7 +4,7 @@
 #include <string.h>
 #include <syslog.h>
 
-#include "mapper/mapper.h"
+#include "mapper/decision.h"
 
 enum {
     LONGEST_VALUE = 4096 /* or a stranger's name could push the other fields off the line */

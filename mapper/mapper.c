@@ -239,18 +239,3 @@ void mapper_decide(const struct request *request, struct decision *decision)
         audit_decision(&request->origin, decision, run.wanted != NULL ? run.wanted : request->user);
     }
 }
-
-void decision_free(struct decision *decision)
-{
-    task_free(&decision->task);
-    *decision = (struct decision){0};
-}
-
-const char *decision_rule(struct task *task, const struct decision *decision)
-{
-    const struct match *match = &decision->match;
-
-    return match->path != NULL
-               ? task_printf(task, "%s:%zu", strrchr(match->path, '/') + 1, match->line)
-               : NULL;
-}

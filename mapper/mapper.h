@@ -6,9 +6,7 @@
 #define VOMS_MAPPER_H
 
 #include "mapper/audit.h"
-#include "mapper/config/config.h"
-#include "mapper/credential/ac.h"
-#include "mapper/rules/groups.h"
+#include "mapper/decision.h"
 
 struct request {
     const char *config_path; /* NULL for the default */
@@ -34,50 +32,7 @@ struct request {
     struct audit_origin origin;
 };
 
-enum step {
-    STEP_CONFIG,
-    STEP_PARSE,
-    STEP_CHAIN,
-    STEP_REVOCATION,
-    STEP_NAMESPACE,
-    STEP_PROFILE,
-    STEP_AUTH_CONTEXT,
-    STEP_ATTRIBUTES,
-    STEP_BANS,
-    STEP_RULE,
-    STEP_ACCOUNT,
-    STEP_DONE
-};
-
-/* Each part is NULL or empty until the step that finds it has run. */
-struct decision {
-    struct task task; /* the reason, the detail and the warnings; it owns all the rest */
-    bool permit;
-    enum step step; /* the one that denied, or STEP_DONE */
-    time_t now;
-
-    const struct config *config;
-    bool front; /* the request named the front account */
-    struct chain chain;
-    struct path path;
-    const char *issuer, *serial; /* of the end entity, like identity.dn */
-    const struct auth_context *auth_context;
-    struct acs *acs;
-    struct strings vouchers; /* for each AC, the file in voms_dir that vouched for its signer */
-    struct identity identity;
-    const struct fqan *fqan; /* the mapped one, or else the first */
-
-    struct match match;
-    const char *lease_name; /* NULL for a fixed account */
-    bool new_lease;
-    struct account account;
-};
-
 /* Always fills in the decision, which the caller then frees. */
 void mapper_decide(const struct request *request, struct decision *decision);
-void decision_free(struct decision *decision);
-
-/* "voms-mapfile:12", or NULL if no line matched. */
-const char *decision_rule(struct task *task, const struct decision *decision);
 
 #endif
