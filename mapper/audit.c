@@ -1,5 +1,6 @@
 #include "mapper/audit.h"
 
+#include <limits.h>
 #include <stdio.h>
 #include <string.h>
 #include <syslog.h>
@@ -7,7 +8,10 @@
 #include "mapper/decision.h"
 
 enum {
-    LONGEST_VALUE = 4096 /* or a stranger's name could push the other fields off the line */
+    /* With the header that syslog and PAM put in front, a line must fit in 2,048 bytes. */
+    LONGEST_LINE = 1800,
+    /* PAM's part of that header holds the service's name, which is a file's name. */
+    LONGEST_SERVICE = NAME_MAX
 };
 
 static bool is_plain(const char *value)
@@ -22,8 +26,8 @@ void audit_field(struct text *line, const char *key, const char *value)
 {
     if (value == NULL)
         return;
-    if (strlen(value) > LONGEST_VALUE)
-        value = task_printf(line->task, "%.*s...", LONGEST_VALUE, value);
+    if (strnlen(value, LONGEST_LINE + 1) > LONGEST_LINE)
+        value = task_printf(line->task, "%.*s...", LONGEST_LINE, value);
     text_add(line, line->length > 0 ? " " : "");
     text_add(line, key);
     text_add_char(line, '=');
@@ -41,13 +45,71 @@ static void emit(const struct audit_origin *origin, int priority, const char *li
         syslog(LOG_AUTHPRIV | priority, "%s", line);
 }
 
-/* A line that lost bytes may have lost a quote, so it is never written. */
-void audit_write(const struct audit_origin *origin, int priority, struct text *line)
+/* The length of the byte or the escape that starts here. */
+static size_t unit_length(const char *value)
+{
+    return *value != '\\' ? 1 : value[1] == 'x' ? 4 : 2;
+}
+
+/* Adds a value as audit_field() wrote it, cut to `most` bytes. Returns where it ends. */
+static const char *add_cut_value(struct text *cut, const char *value, size_t most)
+{
+    const bool quoted = *value == '"';
+    const char *mark = quoted ? "...\"" : "...";
+    const char *end = value + quoted, *kept = end;
+
+    for (; *end != '\0' && *end != (quoted ? '"' : ' '); end += unit_length(end))
+        if ((size_t)(end - value) + strlen(mark) <= most)
+            kept = end;
+    end += quoted;
+    if ((size_t)(end - value) <= most) {
+        text_add_bytes(cut, value, (size_t)(end - value));
+    } else {
+        text_add_bytes(cut, value, (size_t)(kept - value));
+        text_add(cut, mark);
+    }
+    return end;
+}
+
+/* Cuts the longest values first, so that a stranger's name cannot push another field out. */
+static const char *fitted(const struct text *line, size_t room)
+{
+    struct text cut = {.task = line->task};
+    const struct text *best = line;
+
+    for (size_t most = room; best->length > room && most > 16; most -= most / 16) {
+        best = &cut;
+        cut.length = 0;
+        for (const char *next = line->bytes; *next != '\0';) {
+            const size_t key = strcspn(next, "=") + 1;
+
+            text_add_bytes(&cut, next, key);
+            next = add_cut_value(&cut, next + key, most);
+        }
+    }
+    return text_string(best);
+}
+
+static void add_origin(struct text *line, const struct audit_origin *origin)
 {
     audit_field(line, "service", origin->service);
     audit_field(line, "rhost", origin->rhost);
+}
+
+/* A line that lost bytes may have lost a quote, so it is never written. */
+static void write_line(const struct audit_origin *origin, int priority, const struct text *line)
+{
+    const size_t service = origin->service != NULL ? strnlen(origin->service, LONGEST_SERVICE) : 0;
+    const char *text = line->task->starved ? "" : fitted(line, LONGEST_LINE - service);
+
     if (!line->task->starved)
-        emit(origin, priority, text_string(line));
+        emit(origin, priority, text);
+}
+
+void audit_write(const struct audit_origin *origin, int priority, struct text *line)
+{
+    add_origin(line, origin);
+    write_line(origin, priority, line);
 }
 
 void audit_warnings(const struct audit_origin *origin, const struct task *task)
@@ -114,6 +176,7 @@ static void add_credential(struct text *line, const struct decision *decision)
 static void write_permit(const struct audit_origin *origin, const struct decision *decision,
                          struct text *line)
 {
+    const struct strings groups = group_names(line->task, &decision->account);
     char bare[64];
 
     audit_field(line, "decision", "permit");
@@ -122,7 +185,12 @@ static void write_permit(const struct audit_origin *origin, const struct decisio
     if (decision->match.pool != NULL)
         audit_field(line, "lease", decision->new_lease ? "new" : "existing");
     add_credential(line, decision);
-    audit_write(origin, LOG_INFO, line);
+    add_origin(line, origin);
+    if (decision->grant == GRANT_NOTHING)
+        audit_field(line, "front", "yes");
+    else if (decision->grant == GRANT_ACCOUNT_AND_GROUPS)
+        audit_field(line, "groups", strings_join(line->task, &groups, ","));
+    write_line(origin, LOG_INFO, line);
     if (line->task->starved &&
         snprintf(bare, sizeof bare, "decision=permit uid=%u", decision->account.uid) > 0)
         emit(origin, LOG_INFO, bare);

@@ -15,7 +15,7 @@ struct audit_origin {
 /* Adds a field, in quotes unless the value is a plain word. A NULL value adds nothing. */
 void audit_field(struct text *line, const char *key, const char *value);
 
-/* Ends the line with the origin's fields and logs it. */
+/* Ends the line with the origin's fields and logs it, with long values cut so that it fits. */
 void audit_write(const struct audit_origin *origin, int priority, struct text *line);
 
 /* Logs the task's warnings, a line each. */

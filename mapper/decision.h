@@ -21,6 +21,13 @@ enum step {
     STEP_DONE
 };
 
+/* What the caller makes of a permit. */
+enum grant {
+    GRANT_ACCOUNT_AND_GROUPS,
+    GRANT_ACCOUNT, /* the daemon takes a name, and picks the groups itself */
+    GRANT_NOTHING  /* the front account only tells the user the name */
+};
+
 /* Each part is NULL or empty until the step that finds it has run. */
 struct decision {
     struct task task; /* the reason, the detail and the warnings; it owns all the rest */
@@ -30,6 +37,7 @@ struct decision {
 
     const struct config *config;
     bool front; /* the request named the front account */
+    enum grant grant;
     struct chain chain;
     struct path path;
     const char *issuer, *serial; /* of the end entity, like identity.dn */
@@ -49,5 +57,8 @@ void decision_free(struct decision *decision);
 
 /* "voms-mapfile:12", or NULL if no line matched. */
 const char *decision_rule(struct task *task, const struct decision *decision);
+
+/* The primary first. */
+struct strings group_names(struct task *task, const struct account *account);
 
 #endif

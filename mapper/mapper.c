@@ -38,6 +38,9 @@ static bool load_config(struct run *run)
     run->decision->front = user != NULL && strcmp(user, config->front_account) == 0;
     if (run->decision->front)
         user = run->request->about;
+    run->decision->grant = run->decision->front && run->request->keeps_user ? GRANT_NOTHING
+                           : run->request->ignores_groups                   ? GRANT_ACCOUNT
+                                                          : GRANT_ACCOUNT_AND_GROUPS;
     run->wanted = user != NULL && *user != '\0' ? user : NULL;
     run->trust =
         (struct trust){.task = run->task, .policy = &config->trust, .now = run->decision->now};

@@ -27,6 +27,9 @@ struct request {
     /* If `user` is the front account: NULL, or the account to judge a request for instead. */
     const char *about;
 
+    bool keeps_user;     /* the daemon cannot change users, so the front account opens nothing */
+    bool ignores_groups; /* the daemon takes the account's name alone */
+
     /* Only LEASE_TAKE changes anything: it leases, writes indexes and audits. */
     enum lease_mode mode;
     struct audit_origin origin;

@@ -4,15 +4,6 @@
 
 #include "mapper/cli/json.h"
 
-struct strings group_names(struct task *task, const struct account *account)
-{
-    struct strings names = {0};
-
-    for (size_t i = 0; i < account->groups.count; i++)
-        strings_add(task, &names, account->groups.items[i].name);
-    return names;
-}
-
 static void print_account(struct json *json, struct task *task, const struct decision *decision)
 {
     const struct strings groups = group_names(task, &decision->account);

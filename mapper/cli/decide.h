@@ -11,6 +11,4 @@ int decide_and_print(const struct invocation *call, enum lease_mode mode,
 /* "permit: atlas001" or "deny: banned: why", in colour. */
 void print_verdict(struct task *task, const struct decision *decision);
 
-struct strings group_names(struct task *task, const struct account *account);
-
 #endif

@@ -66,14 +66,40 @@ a_name_forges_nothing() {
     assert_equal "$(audit_keys)" 'decision reason detail dn issuer serial service'
 }
 
-a_huge_value_leaves_room_for_the_rest() {
-    login "user=$(printf '%100000s' x)" rhost=client.example.org auth
-    assert_audit rhost=client.example.org
-    test "$(audit_lines | wc -c)" -lt 8192
+# fits TEXT: with that, over and over, as the user's name and the client's.
+fits() {
+    local long keys
+    long=$(printf '%20000s' '')
+    long=${long// /"$1"}
+    make_proxy "$PROXY" "dn=/DC=org/DC=example/CN=$(printf '%060d/OU=' {1..20})x"
+    login user=admin rhost=client.example.org auth
+    keys=$(audit_keys)
+    syslog_clear
+    login "user=$long" rhost=client.example.org auth
+    assert_audit 'service=login rhost=client.example.org' "$issuer"
+    assert_matches "$(audit_lines)" ' user=[^=]*\.\.\."? service='
+    syslog_clear
+    login "user=$long" "rhost=$long" auth
+    assert_equal "$(audit_keys)" "$keys"
+    # What is left over is for the time and the host's name.
+    (($(audit_lines | wc -c) <= 2048 - 128)) || fail 'the line is too long'
 }
 
-test_cases a_huge_value_leaves_room_for_the_rest a_permit_line a_denial_line a_ban_names_its_line \
+a_permit_names_its_groups_last() {
+    add_group atlasde 4101
+    printf '"/atlas" atlas\n"/atlas/de" atlasde\n' >"$SITE/groupmapfile"
+    echo "group_mapfile = \"$SITE/groupmapfile\"" >>"$CONF"
+    make_proxy "$PROXY" fqan=/atlas fqan=/atlas/de
+    login rhost=client.example.org auth
+    assert_audit 'service=login rhost=client.example.org groups="atlas,atlasde"'
+    assert_lacks "$(audit_lines)" front=
+}
+
+test_cases a_permit_names_its_groups_last a_permit_line a_denial_line a_ban_names_its_line \
     the_command_line_logs_under_its_own_name a_name_forges_nothing
+test_case 'long words are cut to fit' fits x
+test_case 'long quoted values are cut to fit' fits 'x '
+test_case 'no cut falls inside an escape' fits $'"\xff\\'
 test_case 'a space forges nothing' forges_nothing 'x decision=permit'
 test_case 'a quote forges nothing' forges_nothing 'x" account="root'
 test_case 'a backslash forges nothing' forges_nothing $'x\\'
