@@ -2,13 +2,13 @@ voms_map_SOURCES += \
 	mapper/cli/lint/assurance.c \
 	mapper/cli/lint/cas.c \
 	mapper/cli/lint/daemons.c \
-	mapper/cli/lint/daemons.h \
 	mapper/cli/lint/keys_user.c \
 	mapper/cli/lint/leases.c \
 	mapper/cli/lint/lint.c \
 	mapper/cli/lint/lint.h \
 	mapper/cli/lint/nss_pools.c \
 	mapper/cli/lint/pam.c \
+	mapper/cli/lint/pam.h \
 	mapper/cli/lint/pam_stack.c \
 	mapper/cli/lint/pam_stack.h \
 	mapper/cli/lint/permissions.c \

@@ -1,26 +1,15 @@
 /* The set-up of sshd and gsisshd, where the host shows that it means to use one with us. */
-#include "mapper/cli/lint/daemons.h"
-
 #include <string.h>
 
 #include "mapper/account/no_proxy.h"
 #include "mapper/base/accounts.h"
+#include "mapper/cli/lint/pam.h"
 #include "mapper/cli/lint/sshd_config.h"
 
 #define SSHD_CONFIG "/etc/ssh/sshd_config"
 #define GSISSHD_CONFIG "/etc/gsissh/sshd_config"
 #define GSI_AUTHZ_CONF "/etc/grid-security/gsi-authz.conf"
 #define KEYS_COMMAND "AuthorizedKeysCommand /usr/bin/voms-map ssh-keys %u %k"
-
-bool lint_is_our_config(const struct lint *lint, const char *path)
-{
-    struct stat ours, theirs;
-
-    /* A name that leads nowhere is no other site's either. */
-    return path == NULL || stat(path, &theirs) != 0 ||
-           (stat(lint->config->path, &ours) == 0 && ours.st_dev == theirs.st_dev &&
-            ours.st_ino == theirs.st_ino);
-}
 
 /* Whether a line of the file, other than a comment, holds the word. */
 static bool file_mentions(const char *path, const char *word)

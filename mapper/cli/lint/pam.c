@@ -1,9 +1,19 @@
-/* Our lines in /etc/pam.d. */
+#include "mapper/cli/lint/pam.h"
+
 #include <string.h>
 
 #include "mapper/account/no_proxy.h"
-#include "mapper/cli/lint/daemons.h"
 #include "mapper/cli/lint/pam_stack.h"
+
+bool lint_is_our_config(const struct lint *lint, const char *path)
+{
+    struct stat ours, theirs;
+
+    /* A name that leads nowhere is no other site's either. */
+    return path == NULL || stat(path, &theirs) != 0 ||
+           (stat(lint->config->path, &ours) == 0 && ours.st_dev == theirs.st_dev &&
+            ours.st_ino == theirs.st_ino);
+}
 
 static bool is_ours(const struct pam_line *line)
 {

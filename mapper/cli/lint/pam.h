@@ -1,6 +1,6 @@
-/* The two halves of a daemon's set-up: its PAM lines, and its own configuration. */
-#ifndef VOMS_LINT_DAEMONS_H
-#define VOMS_LINT_DAEMONS_H
+/* Our lines in /etc/pam.d. */
+#ifndef VOMS_LINT_PAM_H
+#define VOMS_LINT_PAM_H
 
 #include "mapper/cli/lint/lint.h"
 
