@@ -4,7 +4,6 @@ voms_map_SOURCES += \
 	mapper/cli/lint/daemons.c \
 	mapper/cli/lint/keys_user.c \
 	mapper/cli/lint/leases.c \
-	mapper/cli/lint/lint.c \
 	mapper/cli/lint/lint.h \
 	mapper/cli/lint/nss_pools.c \
 	mapper/cli/lint/pam.c \
@@ -16,6 +15,11 @@ voms_map_SOURCES += \
 	mapper/cli/lint/rules.c \
 	mapper/cli/lint/shadow.c \
 	mapper/cli/lint/shadow.h \
+	mapper/cli/lint/site.c \
+	mapper/cli/lint/site.h \
 	mapper/cli/lint/sshd_config.c \
 	mapper/cli/lint/sshd_config.h \
+	mapper/cli/lint/sshd_query.c \
+	mapper/cli/lint/sshd_query.h \
+	mapper/cli/lint/verb.c \
 	mapper/cli/lint/voms_dir.c

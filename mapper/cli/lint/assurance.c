@@ -15,7 +15,7 @@ static void check_profile(struct lint *lint, const struct vo_ca_ap_line *line, c
         task_deny(&scratch, REASON_SITE_ERROR,
                   "%s:%zu: install the profile %s again, or drop it: %s", policy->vo_ca_ap,
                   line->line, name, scratch.detail);
-    lint_finish(lint, &scratch);
+    lint_finish(lint, &scratch, "assurance-profile", policy->vo_ca_ap);
 }
 
 void lint_assurance(struct lint *lint)
@@ -27,7 +27,7 @@ void lint_assurance(struct lint *lint)
     if (file == NULL || !vo_ca_ap_parse(file, &table))
         return;
     if (table.count == 0)
-        lint_report(lint, LINT_ERROR,
+        lint_report(lint, LINT_ERROR, "assurance-empty", path,
                     "%s allows no CA at all; add a line such as /* file:policy-igtf-classic.info",
                     path);
     for (const struct vo_ca_ap_line *line = table.lines;
@@ -35,8 +35,9 @@ void lint_assurance(struct lint *lint)
         const struct vo_ca_ap_line *last = vo_ca_ap_find(&table, line->vo);
 
         if (last != line)
-            lint_report(lint, LINT_WARNING, "%s:%zu: line %zu replaces this one; join the two",
-                        path, line->line, last->line);
+            lint_report(lint, LINT_WARNING, "assurance-repeated", path,
+                        "%s:%zu: line %zu replaces this one; join the two", path, line->line,
+                        last->line);
         for (size_t i = 0; i < line->profiles.count; i++)
             check_profile(lint, line, line->profiles.items[i]);
     }

@@ -61,13 +61,14 @@ static void check_parentage(struct lint *lint, struct trust *trust, const char *
     if (cert_is_self_issued(ca))
         return;
     if (!path_build(trust, &chain, &path))
-        lint_report(lint, LINT_ERROR, "%s leads to no root: %s", file, task->detail);
-    else if (!namespaces_check_one(task, trust->policy->ca_dir, &path, 0))
-        lint_report(lint, LINT_ERROR, "%s: %s; permit the sub-CA there, or remove it", file,
+        lint_report(lint, LINT_ERROR, "ca-no-root", file, "%s leads to no root: %s", file,
                     task->detail);
+    else if (!namespaces_check_one(task, trust->policy->ca_dir, &path, 0))
+        lint_report(lint, LINT_ERROR, "ca-outside-namespace", file,
+                    "%s: %s; permit the sub-CA there, or remove it", file, task->detail);
     else if (!crl_check(trust, &path) && task->reason == REASON_REVOKED)
-        lint_report(lint, LINT_ERROR, "%s: the CA \"%s\" is revoked; remove it", file,
-                    dn_subject(task, ca));
+        lint_report(lint, LINT_ERROR, "ca-revoked", file, "%s: the CA \"%s\" is revoked; remove it",
+                    file, dn_subject(task, ca));
     task_forgive(task);
 }
 
@@ -96,7 +97,7 @@ static void check_ca(struct lint *lint, struct trust *trust, const char *file, X
     if (!is_findable(trust, ca)) {
         if (task->reason == REASON_NONE)
             lint_report(
-                lint, LINT_ERROR,
+                lint, LINT_ERROR, "ca-misnamed", file,
                 "%s: no login finds the CA \"%s\" under this name; rename it to %s, with "
                 "the lowest free number",
                 file, name,
@@ -104,13 +105,14 @@ static void check_ca(struct lint *lint, struct trust *trust, const char *file, X
         return;
     }
     if (fault != NULL) {
-        lint_report(lint, LINT_ERROR, "%s: the CA \"%s\" %s; update it or remove it", file, name,
-                    fault);
+        lint_report(lint, LINT_ERROR, "ca-expired", file,
+                    "%s: the CA \"%s\" %s; update it or remove it", file, name, fault);
         return;
     }
     if (ends_soon(period, ca_notice, lint->now))
-        lint_report(lint, LINT_WARNING, "%s: the CA \"%s\" expires in %s; install its successor",
-                    file, name, clock_span(task, period.end - lint->now));
+        lint_report(lint, LINT_WARNING, "ca-expiring", file,
+                    "%s: the CA \"%s\" expires in %s; install its successor", file, name,
+                    clock_span(task, period.end - lint->now));
     check_parentage(lint, trust, file, ca);
     check_crl(lint, trust, ca);
 }
@@ -124,7 +126,7 @@ static void check_ca_file(struct lint *lint, struct task *task, const char *path
         return;
     for (size_t i = 0; i < cas.count; i++) {
         check_ca(lint, &trust, path, cas.certs[i]);
-        lint_drain(lint, task);
+        lint_drain(lint, task, "crl-unusable", path);
     }
 }
 
@@ -145,7 +147,7 @@ static void check_namespace_file(struct lint *lint, struct task *task, const cha
     if (ca_read_file(task, ca_path, &cas) &&
         dn_from_name(task, X509_get_subject_name(cas.certs[0]), &ca) &&
         !namespace_judge(task, &rules, &ca, true, &ca).covered)
-        lint_report(lint, LINT_ERROR,
+        lint_report(lint, LINT_ERROR, "namespace-no-rule", path,
                     "%s has no rule for its CA \"%s\", which can thus issue nothing; add one, or "
                     "correct the issuer's name",
                     path, ca.text);
@@ -179,10 +181,10 @@ void lint_cas(struct lint *lint)
             check_ca_file(lint, &scratch, path);
         else if (is_policy)
             check_namespace_file(lint, &scratch, path);
-        lint_finish(lint, &scratch);
+        lint_finish(lint, &scratch, "ca-file", path);
     }
     if (!has_ca)
-        lint_report(lint, LINT_ERROR,
+        lint_report(lint, LINT_ERROR, "ca-none", ca_dir,
                     "%s holds no CA named HASH.0; install the IGTF's, or run openssl rehash there",
                     ca_dir);
 }

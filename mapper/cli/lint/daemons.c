@@ -59,7 +59,7 @@ static void check_use_pam(struct lint *lint, const struct sshd_config *sshd)
     const struct sshd_setting *use_pam = sshd_config_find(sshd, "UsePAM");
 
     if (use_pam == NULL || !ascii_same_nocase(use_pam->words.items[0], "yes"))
-        lint_report(lint, LINT_ERROR,
+        lint_report(lint, LINT_ERROR, "sshd-no-pam", sshd->path,
                     "%s: the daemon does not use PAM, so pam_voms.so never runs; set UsePAM yes",
                     use_pam != NULL ? use_pam->place : sshd->path);
 }
@@ -73,14 +73,14 @@ static void check_keys_command(struct lint *lint, const struct sshd_config *sshd
 
     if (!command->conditional && kept != command)
         lint_report(
-            lint, LINT_ERROR,
+            lint, LINT_ERROR, "keys-command", sshd->path,
             "%s: sshd keeps only the AuthorizedKeysCommand at %s; chain the two in one script",
             command->place, kept->place);
     if (calls_us_directly(command) &&
         (*words->items[0] != '/' || !strings_contain(words, "ssh-keys") ||
          !strings_contain(words, "%u") || !strings_contain(words, "%k")))
-        lint_report(lint, LINT_ERROR, "%s: this command can give no key; write %s", command->place,
-                    KEYS_COMMAND);
+        lint_report(lint, LINT_ERROR, "keys-command", sshd->path,
+                    "%s: this command can give no key; write %s", command->place, KEYS_COMMAND);
 
     for (size_t i = 0; command->conditional && i < sshd->count; i++)
         if (sshd->settings[i].conditional &&
@@ -88,7 +88,7 @@ static void check_keys_command(struct lint *lint, const struct sshd_config *sshd
             user = &sshd->settings[i];
     if (user == NULL) {
         lint_report(
-            lint, LINT_ERROR,
+            lint, LINT_ERROR, "keys-user", sshd->path,
             "%s: the command has no user to run as; add AuthorizedKeysCommandUser voms-keys",
             command->place);
         return;
@@ -102,7 +102,7 @@ static void check_sshd(struct lint *lint, const struct sshd_config *sshd,
 {
     if (!sshd->whole) {
         lint_report(
-            lint, LINT_NOTE,
+            lint, LINT_NOTE, "not-checked", sshd->path,
             "%s could not be read whole, and was not checked; is sshd installed, and are you root?",
             sshd->path);
         return;
@@ -111,8 +111,9 @@ static void check_sshd(struct lint *lint, const struct sshd_config *sshd,
     if (command != NULL)
         check_keys_command(lint, sshd, command);
     else
-        lint_report(lint, LINT_ERROR, "%s takes no proxy as a key, though %s expects one; add %s",
-                    sshd->path, stack, KEYS_COMMAND);
+        lint_report(lint, LINT_ERROR, "keys-command", sshd->path,
+                    "%s takes no proxy as a key, though %s expects one; add %s", sshd->path, stack,
+                    KEYS_COMMAND);
 }
 
 static void check_gsisshd(struct lint *lint, const char *stack)
@@ -122,7 +123,7 @@ static void check_gsisshd(struct lint *lint, const char *stack)
     if (gsisshd.whole)
         check_use_pam(lint, &gsisshd);
     if (!file_mentions(GSI_AUTHZ_CONF, "pam_voms_gsi_map"))
-        lint_report(lint, LINT_ERROR,
+        lint_report(lint, LINT_ERROR, "gsi-no-callout", GSI_AUTHZ_CONF,
                     "%s does not name our callout, which %s relies on; add the line globus_mapping "
                     "/PATH/pam_voms.so pam_voms_gsi_map",
                     GSI_AUTHZ_CONF, stack);
@@ -138,7 +139,7 @@ static void check_front_account(struct lint *lint, bool must_exist)
         return;
     if (user == NULL) {
         if (must_exist)
-            lint_report(lint, LINT_ERROR,
+            lint_report(lint, LINT_ERROR, "front-missing", lint->config->path,
                         "%s: the front account %s does not exist; run useradd --system --shell "
                         "/usr/sbin/nologin --groups %s %s",
                         lint->config->path, name, lint->proxy_only_groups.items[0], name);
@@ -149,7 +150,7 @@ static void check_front_account(struct lint *lint, bool must_exist)
     if (lint->has_front && !ends_with(user->pw_shell, "/nologin") &&
         !ends_with(user->pw_shell, "/false"))
         lint_report(
-            lint, LINT_ERROR,
+            lint, LINT_ERROR, "front-shell", lint->config->path,
             "%s: the front account %s, which any proxy opens, has the shell %s; run usermod "
             "--shell /usr/sbin/nologin %s",
             lint->config->path, name, *user->pw_shell != '\0' ? user->pw_shell : "/bin/sh", name);

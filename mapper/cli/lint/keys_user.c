@@ -30,7 +30,7 @@ static void check_files(struct lint *lint)
         if (told || can_read(path))
             continue;
         strings_add(lint->task, &closed, task_printf(lint->task, "%s/", path));
-        lint_report(lint, LINT_ERROR,
+        lint_report(lint, LINT_ERROR, "keys-user-access", path,
                     "%s: the keys user %s cannot read it, so sshd takes no proxy; open it and the "
                     "folders above it with chmod or setfacl",
                     path, lint->keys_user);
@@ -49,7 +49,7 @@ static void check_reader_uri(struct lint *lint)
                   "%s: the keys user %s cannot read the leases; check lease_store_reader and its "
                   "passfile: %s",
                   lint->config->path, lint->keys_user, scratch.detail);
-    lint_finish(lint, &scratch);
+    lint_finish(lint, &scratch, "keys-user-access", lint->config->path);
 }
 
 static void check_access(struct lint *lint)
@@ -76,7 +76,7 @@ static void check_access_as(struct lint *lint, const struct passwd *user)
     if (setgroups(count, gids) == 0 && setegid(user->pw_gid) == 0 && seteuid(user->pw_uid) == 0)
         check_access(lint);
     else
-        lint_report(lint, LINT_NOTE,
+        lint_report(lint, LINT_NOTE, "not-checked", lint->config->path,
                     "%s: what %s can read was not checked; run lint as root or as that user",
                     lint->keys_user_place, user->pw_name);
     if (seteuid(own_uid) != 0 || setegid(own_gid) != 0)
@@ -93,7 +93,7 @@ void lint_keys_user(struct lint *lint)
         !user_by_name(lint->task, lint->keys_user, &user))
         return;
     if (user == NULL)
-        lint_report(lint, LINT_ERROR,
+        lint_report(lint, LINT_ERROR, "keys-user", lint->config->path,
                     "%s: the keys user %s does not exist; run useradd --system %s",
                     lint->keys_user_place, lint->keys_user, lint->keys_user);
     else if (user->pw_uid == geteuid())

@@ -95,7 +95,7 @@ static void check_forms(struct lint *lint, const struct store *store, const stru
     for (size_t form = 0; form < COUNT_OF(forms); form++)
         if (strays[form].count > 0)
             lint_report(
-                lint, LINT_WARNING,
+                lint, LINT_WARNING, "lease-form", lint->config->path,
                 "%s has leases named in the form %s, such as that of %s, but %s gives the "
                 "form %s, so their holders would get new accounts; set lease_name = \"%s\"%s",
                 store->label, forms[form], strays[form].first, lint->config->path, forms[wanted],
@@ -122,25 +122,25 @@ static void check_pool(struct lint *lint, const struct store *store, const struc
             tally(&unknown, lease->account);
         if (user != NULL && (user->pw_uid == 0 || user->pw_gid == 0))
             tally(&privileged, lease->account);
-        lint_finish(lint, &scratch);
+        lint_finish(lint, &scratch, "account-lookup", store->label);
     }
     if (size == 0)
-        lint_report(lint, LINT_ERROR,
+        lint_report(lint, LINT_ERROR, "pool-empty", store->label,
                     "%s: the pool %s has no accounts in %s; correct its name, or define it in "
                     "pam_voms.pools and run voms-map init",
                     pool->place, pool->name, store->label);
     else if (100 * used >= NEARLY_FULL * size)
-        lint_report(lint, used == size ? LINT_ERROR : LINT_WARNING,
+        lint_report(lint, used == size ? LINT_ERROR : LINT_WARNING, "pool-full", store->label,
                     "%s: the pool %s is %s, with %zu of %zu accounts leased; add accounts, or run "
                     "voms-map expire",
                     store->label, pool->name, used == size ? "full" : "nearly full", used, size);
     if (unknown.count > 0)
-        lint_report(lint, LINT_ERROR,
+        lint_report(lint, LINT_ERROR, "pool-unknown-accounts", store->label,
                     "%s holds accounts that this host does not know (%s); create them, or remove "
                     "them there",
                     store->label, tallied(task, unknown));
     if (privileged.count > 0)
-        lint_report(lint, LINT_ERROR,
+        lint_report(lint, LINT_ERROR, "account-privileged", store->label,
                     "%s holds accounts with uid or gid 0 (%s); give them other ids", store->label,
                     tallied(task, privileged));
 }
@@ -162,7 +162,7 @@ static void check_defined_accounts(struct lint *lint, const struct store *store,
             tally(&missing, name);
     }
     if (missing.count > 0)
-        lint_report(lint, LINT_ERROR,
+        lint_report(lint, LINT_ERROR, "pool-needs-init", store->label,
                     "%s lacks accounts that pam_voms.pools defines (%s); run voms-map init",
                     store->label, tallied(lint->task, missing));
 }
@@ -181,7 +181,7 @@ static struct leases without_orphans(struct lint *lint, const struct store *stor
             kept.items[kept.count++] = *lease;
         else
             lint_report(
-                lint, LINT_ERROR,
+                lint, LINT_ERROR, "lease-orphan", store->label,
                 "%s: the lease %s of \"%s\" has lost its account; link the account's file to "
                 "it again with ln, or remove it",
                 store->label, lease_file_name(task, lease->name),

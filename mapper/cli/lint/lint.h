@@ -12,6 +12,13 @@ enum lint_level {
     LINT_LEVELS
 };
 
+struct finding {
+    enum lint_level level;
+    const char *code;    /* never changes; docs/monitoring.md lists each */
+    const char *file;    /* the file, folder or store to mend, with no line number */
+    const char *message; /* "PLACE: WHAT; CURE". It may hold strangers' bytes. */
+};
+
 /* A pool that the map sources name. */
 struct named_pool {
     const char *name;
@@ -23,6 +30,8 @@ struct lint {
     struct task *task;
     const struct config *config;
     time_t now;
+    struct finding *findings;
+    size_t finding_count;
     size_t counts[LINT_LEVELS];
     void **seen;
 
@@ -39,15 +48,18 @@ struct lint {
     struct strings defined_accounts; /* what pam_voms.pools gives those pools */
 };
 
-/* Prints "PLACE: WHAT; CURE", unless that was said before. */
-void lint_report(struct lint *lint, enum lint_level level, const char *format, ...)
-    PRINTF_LIKE(3, 4);
+/* "error", "warning" or "note". */
+const char *lint_level_name(enum lint_level level);
 
-/* Reports the task's denial and warnings, if it has any, and drops them. */
-void lint_drain(struct lint *lint, struct task *task);
+/* Adds a finding, unless one has the same message. `code` is a string literal. */
+void lint_report(struct lint *lint, enum lint_level level, const char *code, const char *file,
+                 const char *format, ...) PRINTF_LIKE(5, 6);
+
+/* Reports the task's denial as an error and its warnings as warnings, and drops them. */
+void lint_drain(struct lint *lint, struct task *task, const char *code, const char *file);
 
 /* The same, and then frees a task that served for one file or line. */
-void lint_finish(struct lint *lint, struct task *scratch);
+void lint_finish(struct lint *lint, struct task *scratch, const char *code, const char *file);
 
 /* Whether this is the first call with these words. */
 bool lint_first(struct lint *lint, const char *format, ...) PRINTF_LIKE(2, 3);
@@ -66,6 +78,7 @@ void lint_rules(struct lint *lint);
 void lint_voms_dir(struct lint *lint);
 void lint_nss_pools(struct lint *lint);
 void lint_leases(struct lint *lint);
+void lint_postgresql(struct lint *lint) __attribute__((weak));
 void lint_keys_user(struct lint *lint);
 
 #endif

@@ -12,10 +12,10 @@ enum {
 static void report_fault(void *lint, const struct pools_fault *fault)
 {
     if (fault->line == 0)
-        lint_report(lint, LINT_ERROR, "%s: %s", POOLS_PATH, fault->cause);
+        lint_report(lint, LINT_ERROR, "pools-file", POOLS_PATH, "%s: %s", POOLS_PATH, fault->cause);
     else
-        lint_report(lint, fault->served ? LINT_WARNING : LINT_ERROR, "%s:%zu: %s", POOLS_PATH,
-                    fault->line, fault->cause);
+        lint_report(lint, fault->served ? LINT_WARNING : LINT_ERROR, "pools-file", POOLS_PATH,
+                    "%s:%zu: %s", POOLS_PATH, fault->line, fault->cause);
 }
 
 static void check_user(struct lint *lint, const struct pools *pools, const struct passwd *user)
@@ -31,7 +31,7 @@ static void check_user(struct lint *lint, const struct pools *pools, const struc
                          user->pw_gecos != NULL && strcmp(user->pw_gecos, POOL_GECOS) == 0))
         return;
     if (lint_first(lint, "clash %zu %d", pool->line, named != NULL))
-        lint_report(lint, LINT_ERROR,
+        lint_report(lint, LINT_ERROR, "id-clash", POOLS_PATH,
                     "%s:%zu: the pool %s clashes with the account %s (uid %u) of another NSS "
                     "source; remove all such accounts, or give the pool %s",
                     POOLS_PATH, pool->line, pool->name, user->pw_name, user->pw_uid,
@@ -41,7 +41,7 @@ static void check_user(struct lint *lint, const struct pools *pools, const struc
 static void check_group(struct lint *lint, const struct pool *pool, const struct group *group)
 {
     if (group != NULL && (strcmp(group->gr_name, pool->group) == 0) != (group->gr_gid == pool->gid))
-        lint_report(lint, LINT_ERROR,
+        lint_report(lint, LINT_ERROR, "id-clash", POOLS_PATH,
                     "%s:%zu: the group %s (gid %u) clashes with the group %s (gid %u) of another "
                     "NSS source; make name and gid both agree, or both differ",
                     POOLS_PATH, pool->line, pool->group, pool->gid, group->gr_name, group->gr_gid);
@@ -93,7 +93,7 @@ static void check_pool(struct lint *lint, const struct pools *pools, const struc
     if (!named)
         return;
     if (!served)
-        lint_report(lint, LINT_ERROR,
+        lint_report(lint, LINT_ERROR, "nsswitch", "/etc/nsswitch.conf",
                     "%s:%zu: the system does not know the accounts of the pool %s; add voms to the "
                     "passwd and group lines of /etc/nsswitch.conf",
                     POOLS_PATH, pool->line, pool->name);
@@ -116,7 +116,7 @@ void lint_nss_pools(struct lint *lint)
         return;
     if (stat(POOLS_PATH, &status) == 0 && !(status.st_mode & S_IROTH))
         lint_report(
-            lint, LINT_ERROR,
+            lint, LINT_ERROR, "pools-file", POOLS_PATH,
             "%s is not world-readable, so only root knows the pools' accounts; run chmod 644 on it",
             POOLS_PATH);
     if (pools.count > 0)

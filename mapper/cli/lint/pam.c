@@ -51,13 +51,13 @@ static void check_line(struct lint *lint, const struct pam_line *line)
 
         if (!strings_contain(&known, word) && !starts_with(word, "config=/") &&
             (!starts_with(word, "proxy_only=") || ends_with(word, "=")))
-            lint_report(lint, LINT_ERROR,
+            lint_report(lint, LINT_ERROR, "pam-option", line->path,
                         "%s:%zu: pam_voms.so has no option %s; it takes source=env|ssh|gsi, "
                         "config=/FILE, proxy_only=GROUP and debug",
                         line->path, line->line, word);
     }
     if (is_common(line->path))
-        lint_report(lint, LINT_ERROR,
+        lint_report(lint, LINT_ERROR, "pam-common", line->path,
                     "%s:%zu: here pam_voms.so judges every service; move the line to the service's "
                     "own file",
                     line->path, line->line);
@@ -86,14 +86,14 @@ static void check_gate(struct lint *lint, const struct pam_stack *stack,
     if (*group != '\0')
         strings_add_once(lint->task, &lint->proxy_only_groups, group);
     if (!failure_counts(ours))
-        lint_report(lint, LINT_ERROR,
+        lint_report(lint, LINT_ERROR, "pam-control", ours->path,
                     "%s:%zu: with the control %s, a denial stops no one; make it requisite",
                     ours->path, ours->line, ours->control);
     for (const struct pam_line *earlier = stack->lines; earlier < ours; earlier++) {
         const char *fault = order_fault(earlier, ours);
 
         if (fault != NULL) {
-            lint_report(lint, LINT_ERROR,
+            lint_report(lint, LINT_ERROR, "pam-order", ours->path,
                         "%s:%zu: %s (%s:%zu) comes first, and %s; move this line to the top",
                         ours->path, ours->line, earlier->module, earlier->path, earlier->line,
                         fault);
@@ -114,18 +114,18 @@ static void check_daemon(struct lint *lint, const struct pam_stack *stack, const
             if (is_ours(&stack->lines[j]) && ascii_same_nocase(stack->lines[j].type, wanted[i][0]))
                 ours = &stack->lines[j];
         if (ours == NULL)
-            lint_report(lint, LINT_ERROR,
+            lint_report(lint, LINT_ERROR, "pam-line-missing", stack->path,
                         "%s lacks a line; add at the top: %s %s pam_voms.so source=%s", stack->path,
                         wanted[i][0], wanted[i][1], source);
         else if (strcmp(source_of(ours), source) != 0)
             lint_report(
-                lint, LINT_ERROR,
+                lint, LINT_ERROR, "pam-option", ours->path,
                 "%s:%zu: this line looks for the proxy in the wrong place; give it source=%s",
                 ours->path, ours->line, source);
         else if (strcmp(wanted[i][0], "auth") != 0)
             check_gate(lint, stack, ours);
         else if (failure_counts(ours))
-            lint_report(lint, LINT_ERROR,
+            lint_report(lint, LINT_ERROR, "pam-control", ours->path,
                         "%s:%zu: with the control %s, no password works; make it optional",
                         ours->path, ours->line, ours->control);
     }

@@ -25,15 +25,16 @@ static void check_mode(struct lint *lint, const char *path, enum role role, cons
         return;
     const bool guarded = role == ROLE_ABOVE && (status.st_mode & S_ISVTX);
     if ((status.st_mode & S_IWOTH) && !guarded)
-        lint_report(lint, LINT_ERROR, "%s is world-writable%s; run chmod o-w on it", path, risk);
+        lint_report(lint, LINT_ERROR, "world-writable", path,
+                    "%s is world-writable%s; run chmod o-w on it", path, risk);
     if (role == ROLE_SHARED)
         return;
     if ((status.st_mode & S_IWGRP) && !guarded && status.st_gid != 0 && status.st_gid != getegid())
-        lint_report(lint, LINT_WARNING, "%s is writable by gid %u%s; run chmod g-w on it", path,
-                    status.st_gid, risk);
+        lint_report(lint, LINT_WARNING, "group-writable", path,
+                    "%s is writable by gid %u%s; run chmod g-w on it", path, status.st_gid, risk);
     if (status.st_uid != 0 && status.st_uid != geteuid())
-        lint_report(lint, LINT_WARNING, "%s belongs to uid %u%s; run chown root on it", path,
-                    status.st_uid, risk);
+        lint_report(lint, LINT_WARNING, "foreign-owner", path,
+                    "%s belongs to uid %u%s; run chown root on it", path, status.st_uid, risk);
 }
 
 static void check_folders_above(struct lint *lint, const char *path)
@@ -88,7 +89,7 @@ static void check_hook(struct lint *lint, const char *hook)
     if (hook != NULL &&
         (stat(hook, &status) != 0 || !S_ISREG(status.st_mode) || !(status.st_mode & S_IXUSR)))
         lint_report(
-            lint, LINT_ERROR,
+            lint, LINT_ERROR, "release-hook", hook,
             "%s, the release_hook, is not a program, so no account can be freed; install it "
             "with mode 0755",
             hook);

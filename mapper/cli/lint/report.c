@@ -1,11 +1,10 @@
-/* Printing findings, each once. */
+/* Collecting findings, each once. */
 #include <search.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "mapper/cli/cli.h"
 #include "mapper/cli/lint/lint.h"
 
 static int by_text(const void *left, const void *right)
@@ -49,42 +48,46 @@ bool lint_first(struct lint *lint, const char *format, ...)
     return first;
 }
 
-void lint_report(struct lint *lint, enum lint_level level, const char *format, ...)
+const char *lint_level_name(enum lint_level level)
 {
-    static const struct {
-        const char *word;
-        enum colour colour;
-    } levels[LINT_LEVELS] = {
-        [LINT_ERROR] = {"error", COLOUR_BAD},
-        [LINT_WARNING] = {"warning", COLOUR_WARN},
-        [LINT_NOTE] = {"note", COLOUR_DIM},
-    };
-    struct task scratch = {0};
+    static const char *const names[LINT_LEVELS] = {
+        [LINT_ERROR] = "error", [LINT_WARNING] = "warning", [LINT_NOTE] = "note"};
+
+    return names[level];
+}
+
+void lint_report(struct lint *lint, enum lint_level level, const char *code, const char *file,
+                 const char *format, ...)
+{
+    struct task *task = lint->task;
     va_list arguments;
 
     va_start(arguments, format);
-    const char *finding = remember(lint, format, arguments);
+    const char *message = remember(lint, format, arguments);
     va_end(arguments);
-    if (finding == NULL)
+    struct finding *findings =
+        message != NULL ? task_grow(task, lint->findings, lint->finding_count, sizeof *findings)
+                        : NULL;
+    if (findings == NULL)
         return;
+    findings[lint->finding_count++] =
+        (struct finding){level, code, task_strndup(task, file, strlen(file)), message};
+    lint->findings = findings;
     lint->counts[level]++;
-    printf("%s: %s\n", cli_paint(&scratch, levels[level].colour, levels[level].word),
-           text_printable(&scratch, finding));
-    task_free(&scratch);
 }
 
-void lint_drain(struct lint *lint, struct task *task)
+void lint_drain(struct lint *lint, struct task *task, const char *code, const char *file)
 {
     if (task->reason != REASON_NONE)
-        lint_report(lint, LINT_ERROR, "%s", task->detail);
+        lint_report(lint, LINT_ERROR, code, file, "%s", task->detail);
     for (size_t i = 0; i < task->warnings.count; i++)
-        lint_report(lint, LINT_WARNING, "%s", task->warnings.items[i]);
+        lint_report(lint, LINT_WARNING, code, file, "%s", task->warnings.items[i]);
     task_forgive(task);
     task->warnings = (struct strings){0};
 }
 
-void lint_finish(struct lint *lint, struct task *scratch)
+void lint_finish(struct lint *lint, struct task *scratch, const char *code, const char *file)
 {
-    lint_drain(lint, scratch);
+    lint_drain(lint, scratch, code, file);
     task_free(scratch);
 }

@@ -32,7 +32,7 @@ static void check_proxy_only(const struct sighting *line, const char *name)
         bool member = false;
 
         if (user_in_group(line->task, user, groups->items[i], &member) && !member)
-            lint_report(line->lint, LINT_WARNING,
+            lint_report(line->lint, LINT_WARNING, "shared-account-open", line->source->path,
                         "%s: the shared account %s is not in the group %s, so a user could plant a "
                         "key there and outlive a ban; run usermod -aG %s %s",
                         line->place, name, groups->items[i], groups->items[i], name);
@@ -49,9 +49,9 @@ static void check_account(const struct sighting *line, const char *name)
 
     if (!lint_first(lint, "account %d %s %s", shared, match.path, name) ||
         !account_resolve(line->task, name, &match, &(struct vo_groups){0}, &account))
-        lint_drain(lint, line->task);
+        lint_drain(lint, line->task, "rule-account", line->source->path);
     else if (lint->has_front && strcmp(name, lint->config->front_account) == 0)
-        lint_report(lint, LINT_ERROR,
+        lint_report(lint, LINT_ERROR, "rule-front-account", line->source->path,
                     "%s: %s is the front account, which must be no one's own; name another",
                     line->place, name);
     else if (shared)
@@ -63,17 +63,17 @@ static void check_group(const struct sighting *line, const char *name)
     const struct group *group = NULL;
 
     if (*name == '.') {
-        lint_report(line->lint, LINT_WARNING, "%s: there are no pools of groups; name one group",
-                    line->place);
+        lint_report(line->lint, LINT_WARNING, "rule-group", line->source->path,
+                    "%s: there are no pools of groups; name one group", line->place);
         return;
     }
     if (!lint_first(line->lint, "group %s", name) || !group_by_name(line->task, name, &group))
         return;
     if (group == NULL)
-        lint_report(line->lint, LINT_ERROR,
+        lint_report(line->lint, LINT_ERROR, "rule-group", line->source->path,
                     "%s: there is no group %s; create it or correct the name", line->place, name);
     else if (group->gr_gid == 0)
-        lint_report(line->lint, LINT_ERROR,
+        lint_report(line->lint, LINT_ERROR, "rule-group", line->source->path,
                     "%s: the group %s has gid 0, which no rule may give; name another", line->place,
                     name);
 }
@@ -110,7 +110,7 @@ static void check_misplaced(const struct sighting *line)
                                                                            : "fqan";
 
     if (gives_groups(line)) {
-        lint_report(line->lint, LINT_WARNING,
+        lint_report(line->lint, LINT_WARNING, "rule-unused", line->source->path,
                     "%s: this line is never used, since only FQANs give groups; remove it",
                     line->place);
         return;
@@ -119,7 +119,7 @@ static void check_misplaced(const struct sighting *line)
         if (strcmp(map->items[i].path, line->source->path) == 0 &&
             rule_is_for(&line->rule, map->items[i].kind))
             return;
-    lint_report(line->lint, LINT_WARNING,
+    lint_report(line->lint, LINT_WARNING, "rule-unused", line->source->path,
                 "%s: this line is never used; move it to a file that map lists as %s:FILE",
                 line->place, kind);
 }
@@ -131,14 +131,14 @@ static void check_pattern(const struct sighting *line, bool literal)
 
     if (literal && pattern_shape(pattern) == SHAPE_DN &&
         (ends_with(pattern, "/*") || ends_with(pattern, "=*")))
-        lint_report(line->lint, LINT_WARNING,
+        lint_report(line->lint, LINT_WARNING, "rule-pattern", line->source->path,
                     "%s: a DN that maps to a fixed account takes no wildcards; write it in full, "
                     "or name a pool",
                     line->place);
     if (line->source->kind == SOURCE_FQAN && !wildcard_present(pattern) &&
         !fqan_parse(line->task, pattern, &fqan)) {
         task_forgive(line->task);
-        lint_report(line->lint, LINT_WARNING,
+        lint_report(line->lint, LINT_WARNING, "rule-pattern", line->source->path,
                     "%s: no FQAN is spelt \"%s\"; write /VO/GROUP/Role=ROLE, in that letter case",
                     line->place, pattern);
     }
@@ -170,7 +170,7 @@ static void check_mapping(const struct sighting *line, struct shadows *shadows)
 
     const struct shadow *shadow = shadows_meet(shadows, source->path, &line->rule, literal);
     if (shadow != NULL)
-        lint_report(lint, LINT_WARNING,
+        lint_report(lint, LINT_WARNING, "rule-shadowed", source->path,
                     "%s: this rule is shadowed by %s:%zu, which matches first; move it above that "
                     "one, or remove it",
                     line->place, shadow->path, shadow->line);
@@ -185,7 +185,7 @@ static void check_skipped(struct lint *lint, struct sitefile *copy, size_t rule_
 
     while ((text = sitefile_line(copy)) != NULL && copy->line < rule_line)
         if (*skip_blanks(text) != '\0' && *skip_blanks(text) != '#')
-            lint_report(lint, LINT_WARNING,
+            lint_report(lint, LINT_WARNING, "rule-unused", copy->path,
                         "%s:%zu: this line names no account or group, and is skipped; add one",
                         copy->path, copy->line);
 }
@@ -206,7 +206,7 @@ static void check_mapfile(struct lint *lint, const struct source *source, struct
             check_mapping(&line, shadows);
         else
             check_misplaced(&line);
-        lint_finish(lint, &scratch);
+        lint_finish(lint, &scratch, "mapfile", source->path);
     }
     if (!file->failed)
         check_skipped(lint, copy, SIZE_MAX);
@@ -220,7 +220,7 @@ static void check_ban_file(struct lint *lint, const struct source *source)
 
     while (file != NULL && mapfile_next(file, source, &rule))
         continue;
-    lint_drain(lint, lint->task);
+    lint_drain(lint, lint->task, "ban-file", source->path);
 }
 
 void lint_rules(struct lint *lint)
@@ -236,7 +236,7 @@ void lint_rules(struct lint *lint)
         if (shadows[source->kind] == NULL)
             shadows[source->kind] = shadows_new(lint->task, source->kind);
         check_mapfile(lint, source, shadows[source->kind]);
-        lint_drain(lint, lint->task);
+        lint_drain(lint, lint->task, "mapfile", source->path);
     }
     if (policy->group_mapfile.path != NULL)
         check_mapfile(lint, &policy->group_mapfile, shadows_new(lint->task, SOURCE_FQAN));

@@ -60,7 +60,7 @@ static void check_file(struct lint *lint, const char *path, bool in_vo)
         task_warn(&scratch, "%s is never read; move it into a folder named for its VO", path);
     if (is_lsc ? in_vo : check_stored_cert(lint, &scratch, path))
         lint_site_file(lint, path);
-    lint_finish(lint, &scratch);
+    lint_finish(lint, &scratch, "lsc-file", path);
 }
 
 static void check_vo(struct lint *lint, const char *folder)
@@ -69,7 +69,7 @@ static void check_vo(struct lint *lint, const char *folder)
 
     lint_site_file(lint, folder);
     (void)sitedir_list(lint->task, folder, &names);
-    lint_drain(lint, lint->task);
+    lint_drain(lint, lint->task, "voms-dir", folder);
     for (size_t i = 0; i < names.count; i++)
         check_file(lint, task_printf(lint->task, "%s/%s", folder, names.items[i]), true);
 }
@@ -81,11 +81,11 @@ void lint_voms_dir(struct lint *lint)
     bool missing = false;
 
     (void)sitedir_check(lint->task, voms_dir, &missing);
-    lint_drain(lint, lint->task);
+    lint_drain(lint, lint->task, "voms-dir", voms_dir);
     if (!missing && !sitedir_list(lint->task, voms_dir, &names))
         return;
     if (names.count == 0 && lint->has_fqan_rules)
-        lint_report(lint, LINT_ERROR,
+        lint_report(lint, LINT_ERROR, "voms-dir", voms_dir,
                     "%s is %s, so no FQAN rule can match; install the VOs' LSC files", voms_dir,
                     missing ? "missing" : "empty");
     for (size_t i = 0; i < names.count; i++) {
