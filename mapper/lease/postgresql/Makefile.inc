@@ -1,13 +1,20 @@
 libmapper_la_SOURCES += \
 	mapper/lease/postgresql/admin.c \
+	mapper/lease/postgresql/bulk.c \
+	mapper/lease/postgresql/bulk.h \
 	mapper/lease/postgresql/claim.c \
 	mapper/lease/postgresql/connect.c \
-	mapper/lease/postgresql/database.c \
+	mapper/lease/postgresql/connect.h \
 	mapper/lease/postgresql/database.h \
+	mapper/lease/postgresql/deadline.h \
+	mapper/lease/postgresql/find.c \
 	mapper/lease/postgresql/history.c \
 	mapper/lease/postgresql/libpq.c \
 	mapper/lease/postgresql/libpq.h \
+	mapper/lease/postgresql/methods.h \
+	mapper/lease/postgresql/open.c \
 	mapper/lease/postgresql/schema.c \
+	mapper/lease/postgresql/schema.h \
 	mapper/lease/postgresql/session.c \
 	mapper/lease/postgresql/session.h \
 	mapper/lease/postgresql/transfer.c \

@@ -3,7 +3,8 @@
  * pass over that account rather than wait for it.
  */
 #include "mapper/base/accounts.h"
-#include "mapper/lease/postgresql/database.h"
+#include "mapper/lease/postgresql/methods.h"
+#include "mapper/lease/postgresql/schema.h"
 
 /*
  * SQL for the accounts of the pool $1. A pool's name may end in digits, so one stem (an account

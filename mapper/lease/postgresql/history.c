@@ -1,6 +1,8 @@
 /* Who held an account in the past. */
 #include "mapper/base/clock.h"
-#include "mapper/lease/postgresql/database.h"
+#include "mapper/lease/postgresql/bulk.h"
+#include "mapper/lease/postgresql/methods.h"
+#include "mapper/lease/postgresql/schema.h"
 
 /* $2 stands for a whole second, and the last holder within it is named. */
 static const char holder_at[] =

@@ -3,6 +3,8 @@
 #include <dlfcn.h>
 #include <string.h>
 
+#include "mapper/base/text.h"
+
 #define LIBPQ_SYMBOL(name) {#name, offsetof(struct libpq, name)},
 
 static const struct {
@@ -35,4 +37,21 @@ bool libpq_load(struct task *task, struct libpq *libpq)
     }
     (void)dlclose(library);
     return loaded;
+}
+
+const char *libpq_message(struct task *task, const char *message)
+{
+    struct text text = {.task = task};
+
+    while (*message != '\0') {
+        const size_t length = strcspn(message, "\n");
+
+        /* That line tells where in the server's source the error arose. */
+        if (!starts_with(message, "LOCATION:")) {
+            text_add(&text, text.length > 0 ? " " : "");
+            text_add_bytes(&text, message, length);
+        }
+        message += length + strspn(message + length, "\n\t");
+    }
+    return text_string(&text);
 }

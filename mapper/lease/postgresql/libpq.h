@@ -40,4 +40,7 @@ struct libpq {
 
 bool libpq_load(struct task *task, struct libpq *libpq);
 
+/* One of libpq's messages, on one line. */
+const char *libpq_message(struct task *task, const char *message);
+
 #endif

@@ -1,7 +1,6 @@
-/* The tables, their version, and who may read them. */
-#include <string.h>
+#include "mapper/lease/postgresql/schema.h"
 
-#include "mapper/lease/postgresql/database.h"
+#include <string.h>
 
 #define SCHEMA_VERSION "1"
 

@@ -6,20 +6,14 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
+
+#include "mapper/lease/postgresql/connect.h"
+#include "mapper/lease/postgresql/deadline.h"
 
 enum {
     MARGIN_MS = 100, /* so that the denial itself comes within the timeout */
     PATIENCE = 60    /* timeouts, for a statement over every account */
 };
-
-int64_t session_clock(void)
-{
-    struct timespec now = {0};
-
-    (void)clock_gettime(CLOCK_MONOTONIC, &now);
-    return (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
-}
 
 /* The server rolls back whatever was not committed. */
 static void disconnect(void *object)
@@ -37,29 +31,14 @@ bool session_open(struct task *task, struct session *session, const char *uri, i
     *session = (struct session){
         .task = task,
         .timeout = timeout,
-        .deadline = session_clock() + (int64_t)timeout * 1000 - MARGIN_MS,
+        .deadline = now_ms() + (int64_t)timeout * 1000 - MARGIN_MS,
     };
-    return libpq_load(task, &session->libpq) &&
-           uri_read(task, &session->libpq, uri, timeout, writer, &session->uri) &&
-           uri_usable(task, &session->uri) && task_own(task, session, disconnect) != NULL &&
-           session_connect(session);
-}
-
-const char *session_message(struct task *task, const char *message)
-{
-    struct text text = {.task = task};
-
-    while (*message != '\0') {
-        const size_t length = strcspn(message, "\n");
-
-        /* That line tells where in the server's source the error arose. */
-        if (!starts_with(message, "LOCATION:")) {
-            text_add(&text, text.length > 0 ? " " : "");
-            text_add_bytes(&text, message, length);
-        }
-        message += length + strspn(message + length, "\n\t");
-    }
-    return text_string(&text);
+    if (libpq_load(task, &session->libpq) &&
+        uri_read(task, &session->libpq, uri, timeout, writer, &session->uri) &&
+        uri_usable(task, &session->uri) && task_own(task, session, disconnect) != NULL)
+        session->connection =
+            connect_first(task, &session->libpq, &session->uri, timeout, session->deadline);
+    return session->connection != NULL;
 }
 
 static bool lose(struct session *session, const char *cause)
@@ -72,7 +51,7 @@ static bool lose(struct session *session, const char *cause)
 static bool lose_to_libpq(struct session *session)
 {
     return lose(session,
-                session_message(session->task, session->libpq.PQerrorMessage(session->connection)));
+                libpq_message(session->task, session->libpq.PQerrorMessage(session->connection)));
 }
 
 /* Sends and receives until PQgetResult() would not block. */
@@ -82,7 +61,7 @@ static bool await_result(struct session *session)
 
     for (;;) {
         const int unsent = libpq->PQflush(session->connection);
-        const int64_t left = session->deadline - session_clock();
+        const int64_t left = session->deadline - now_ms();
         struct pollfd socket = {libpq->PQsocket(session->connection),
                                 unsent > 0 ? POLLIN | POLLOUT : POLLIN, 0};
 
@@ -106,7 +85,7 @@ static bool send_query(struct session *session, const char *sql, const char *con
     if (session->connection == NULL)
         return lose(session, "the connection was lost");
     if (session->patient)
-        session->deadline = session_clock() + (int64_t)session->timeout * 1000 * PATIENCE;
+        session->deadline = now_ms() + (int64_t)session->timeout * 1000 * PATIENCE;
     while (values != NULL && values[count] != NULL)
         count++;
     if (values == NULL ? session->libpq.PQsendQuery(session->connection, sql)

@@ -13,7 +13,7 @@ struct session {
     struct uri uri;
     PGconn *connection; /* NULL once it is lost */
     int timeout;        /* seconds */
-    int64_t deadline;   /* by session_clock() */
+    int64_t deadline;   /* by now_ms() */
     bool patient;       /* each statement has a long deadline of its own, as bulk work needs */
     char sqlstate[6];   /* of the last statement; "" unless the server refused it */
 };
@@ -25,15 +25,9 @@ struct rows {
     size_t count;
 };
 
-/* Milliseconds. */
-int64_t session_clock(void);
-
 /* Starts the deadline, which covers the connection and the statements after it. */
 bool session_open(struct task *task, struct session *session, const char *uri, int timeout,
                   bool writer);
-
-/* Connects to the first of the URI's servers that will do. For session_open(). */
-bool session_connect(struct session *session);
 
 #define VALUES(...) ((const char *const[]){__VA_ARGS__, NULL})
 
@@ -55,8 +49,5 @@ bool rows_true(const struct rows *rows, size_t row, int column);
 /* Adds an item to an array that is to be bound as one value. */
 void array_add(struct text *array, const char *item);
 const char *array_value(const struct text *array);
-
-/* One of libpq's messages, on one line. */
-const char *session_message(struct task *task, const char *message);
 
 #endif

@@ -1,7 +1,9 @@
 /* The database's part in a migration: retiring it, and taking leases in. */
 #include <string.h>
 
-#include "mapper/lease/postgresql/database.h"
+#include "mapper/lease/postgresql/bulk.h"
+#include "mapper/lease/postgresql/methods.h"
+#include "mapper/lease/postgresql/schema.h"
 
 static const char *const states[] = {
     [STORE_ACTIVE] = "active", [STORE_LEAVING] = "leaving", [STORE_LEFT] = "left"};

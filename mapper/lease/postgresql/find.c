@@ -1,5 +1,6 @@
-/* Opens the store, and serves a returning login. */
-#include "mapper/lease/postgresql/database.h"
+/* A returning login. */
+#include "mapper/lease/postgresql/methods.h"
+#include "mapper/lease/postgresql/schema.h"
 
 /* The schema's version comes along, which saves a round trip. */
 bool database_find(struct store *store, const struct strings *names, const char *pool,
@@ -28,7 +29,7 @@ bool database_find(struct store *store, const struct strings *names, const char 
     return schema_accept(store, rows);
 }
 
-static enum store_result touch(struct store *store, const char *name, const char *account)
+enum store_result database_touch(struct store *store, const char *name, const char *account)
 {
     const struct rows *rows = session_query(&database_of(store)->session,
                                             "UPDATE accounts SET last_use = statement_timestamp()"
@@ -38,31 +39,4 @@ static enum store_result touch(struct store *store, const char *name, const char
     if (rows == NULL)
         return STORE_DENIED;
     return rows->count > 0 ? STORE_DONE : STORE_AGAIN;
-}
-
-static const struct store_methods methods = {
-    .find = database_find,
-    .touch = touch,
-    .claim = database_claim,
-    .list = database_list,
-    .release = database_release,
-    .init = database_init,
-    .history = database_history,
-    .list_ended = database_list_ended,
-    .get_state = database_get_state,
-    .set_state = database_set_state,
-    .import = database_import,
-};
-
-struct store *postgresql_open(struct task *task, const struct lease_policy *policy, bool as_reader)
-{
-    struct database *database = task_alloc(task, sizeof *database);
-
-    if (database == NULL ||
-        !session_open(task, &database->session, as_reader ? policy->store_reader : policy->store,
-                      policy->timeout, !as_reader))
-        return NULL;
-    database->store = (struct store){&methods, task, database->session.uri.label};
-    database->reader = policy->store_reader;
-    return &database->store;
 }

@@ -1,0 +1,23 @@
+/* The methods of store.h, as PostgreSQL has them. */
+#ifndef VOMS_POSTGRESQL_METHODS_H
+#define VOMS_POSTGRESQL_METHODS_H
+
+#include "mapper/lease/postgresql/database.h"
+
+bool database_find(struct store *store, const struct strings *names, const char *pool,
+                   const char **accounts);
+enum store_result database_touch(struct store *store, const char *name, const char *account);
+enum store_result database_claim(struct store *store, struct store_claim *claim);
+bool database_list(struct store *store, struct leases *leases);
+enum store_result database_release(struct store *store, const struct lease *lease,
+                                   bool (*prepare)(struct task *task, const struct lease *lease,
+                                                   void *context),
+                                   void *context);
+bool database_init(struct store *store, const struct strings *accounts, size_t *added);
+bool database_history(struct store *store, const char *account, time_t when, struct tenure *tenure);
+bool database_list_ended(struct store *store, struct leases *leases);
+bool database_get_state(struct store *store, enum store_state *state);
+bool database_set_state(struct store *store, enum store_state state);
+bool database_import(struct store *store, struct transfer *transfer);
+
+#endif

@@ -1,0 +1,29 @@
+/* Opens the store. */
+#include "mapper/lease/postgresql/methods.h"
+
+static const struct store_methods methods = {
+    .find = database_find,
+    .touch = database_touch,
+    .claim = database_claim,
+    .list = database_list,
+    .release = database_release,
+    .init = database_init,
+    .history = database_history,
+    .list_ended = database_list_ended,
+    .get_state = database_get_state,
+    .set_state = database_set_state,
+    .import = database_import,
+};
+
+struct store *postgresql_open(struct task *task, const struct lease_policy *policy, bool as_reader)
+{
+    struct database *database = task_alloc(task, sizeof *database);
+
+    if (database == NULL ||
+        !session_open(task, &database->session, as_reader ? policy->store_reader : policy->store,
+                      policy->timeout, !as_reader))
+        return NULL;
+    database->store = (struct store){&methods, task, database->session.uri.label};
+    database->reader = policy->store_reader;
+    return &database->store;
+}
