@@ -12,6 +12,7 @@ libmapper_la_SOURCES += \
 	mapper/lease/postgresql/libpq.c \
 	mapper/lease/postgresql/libpq.h \
 	mapper/lease/postgresql/methods.h \
+	mapper/lease/postgresql/occupancy.c \
 	mapper/lease/postgresql/open.c \
 	mapper/lease/postgresql/schema.c \
 	mapper/lease/postgresql/schema.h \

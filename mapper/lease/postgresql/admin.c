@@ -13,11 +13,18 @@ static int lease_order(const void *left, const void *right)
 
 bool database_list(struct store *store, struct leases *leases)
 {
-    if (!bulk_list(store, "SELECT account, name, seconds(last_use) FROM accounts", leases))
+    if (!bulk_list(store, "SELECT account, name, seconds(last_use) FROM accounts", NULL, leases))
         return false;
     if (leases->count > 1)
         qsort(leases->items, leases->count, sizeof *leases->items, lease_order);
     return true;
+}
+
+bool database_find_by_stem(struct store *store, const char *stem, struct leases *leases)
+{
+    return bulk_list(
+        store, "SELECT account, name, seconds(last_use) FROM accounts WHERE starts_with(name, $1)",
+        VALUES(stem), leases);
 }
 
 enum store_result database_release(struct store *store, const struct lease *lease,
@@ -31,19 +38,23 @@ enum store_result database_release(struct store *store, const struct lease *leas
         return STORE_DENIED;
 
     /* The row stays locked, and the holder's logins wait, until `prepare` is done. */
-    const struct rows *freed =
+    const struct rows *held =
         session_query(session,
-                      "UPDATE accounts SET name = NULL, leased = NULL, last_use = NULL"
-                      " WHERE account = $1 AND name = $2 AND seconds(last_use) = $3"
-                      " RETURNING (SELECT state = 'active' FROM store)",
+                      "SELECT (SELECT state = 'active' FROM store) FROM accounts"
+                      " WHERE account = $1 AND name = $2 AND seconds(last_use) = $3 FOR UPDATE",
                       VALUES(lease->account, lease->name,
                              task_printf(store->task, "%lld", (long long)lease->last_use)));
-    if (freed != NULL && (freed->count == 0 || !rows_true(freed, 0, 0))) {
+    if (held != NULL && (held->count == 0 || !rows_true(held, 0, 0))) {
         session_rollback(session);
-        return freed->count == 0 ? STORE_AGAIN : store_deny_retired(store);
+        return held->count == 0 ? STORE_AGAIN : store_deny_retired(store);
     }
-    return bulk_end(session, freed != NULL && prepare(store->task, lease, context)) ? STORE_DONE
-                                                                                    : STORE_DENIED;
+    const bool freed =
+        held != NULL && prepare(store->task, lease, context) &&
+        session_query(
+            session,
+            "UPDATE accounts SET name = NULL, leased = NULL, last_use = NULL WHERE account = $1",
+            VALUES(lease->account)) != NULL;
+    return bulk_end(session, freed) ? STORE_DONE : STORE_DENIED;
 }
 
 static bool add_accounts(struct session *session, const struct strings *accounts, size_t *added)

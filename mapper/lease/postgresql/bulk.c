@@ -19,14 +19,15 @@ bool bulk_end(struct session *session, bool good)
     return false;
 }
 
-bool bulk_list(struct store *store, const char *sql, struct leases *leases)
+bool bulk_list(struct store *store, const char *sql, const char *const *values,
+               struct leases *leases)
 {
     struct session *session = schema_check(store);
 
     if (session == NULL || !bulk_begin(session))
         return false;
 
-    const struct rows *rows = session_query(session, sql, NULL);
+    const struct rows *rows = session_query(session, sql, values);
     if (!bulk_end(session, rows != NULL))
         return false;
     for (size_t i = 0; i < rows->count; i++)

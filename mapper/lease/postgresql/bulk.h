@@ -11,6 +11,7 @@ bool bulk_begin(struct session *session);
 bool bulk_end(struct session *session, bool good);
 
 /* Adds the leases that a query gives as account, name and time. */
-bool bulk_list(struct store *store, const char *sql, struct leases *leases);
+bool bulk_list(struct store *store, const char *sql, const char *const *values,
+               struct leases *leases);
 
 #endif

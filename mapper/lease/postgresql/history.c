@@ -49,5 +49,5 @@ bool database_list_ended(struct store *store, struct leases *leases)
     return bulk_list(store,
                      "SELECT account, name, seconds(max(released)) FROM history"
                      " GROUP BY account, name",
-                     leases);
+                     NULL, leases);
 }

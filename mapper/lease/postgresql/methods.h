@@ -6,6 +6,7 @@
 
 bool database_find(struct store *store, const struct strings *names, const char *pool,
                    const char **accounts);
+bool database_find_by_stem(struct store *store, const char *stem, struct leases *leases);
 enum store_result database_touch(struct store *store, const char *name, const char *account);
 enum store_result database_claim(struct store *store, struct store_claim *claim);
 bool database_list(struct store *store, struct leases *leases);
@@ -13,6 +14,11 @@ enum store_result database_release(struct store *store, const struct lease *leas
                                    bool (*prepare)(struct task *task, const struct lease *lease,
                                                    void *context),
                                    void *context);
+enum store_result database_enter(struct store *store, const char *name, const char *account,
+                                 const char *node);
+bool database_leave(struct store *store, const char *account, const char *node);
+bool database_list_occupancies(struct store *store, const char *account,
+                               struct occupancies *occupancies);
 bool database_init(struct store *store, const struct strings *accounts, size_t *added);
 bool database_history(struct store *store, const char *account, time_t when, struct tenure *tenure);
 bool database_list_ended(struct store *store, struct leases *leases);

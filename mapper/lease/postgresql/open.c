@@ -1,18 +1,28 @@
 /* Opens the store. */
 #include "mapper/lease/postgresql/methods.h"
 
+static void database_close(struct store *store)
+{
+    session_close(&database_of(store)->session);
+}
+
 static const struct store_methods methods = {
     .find = database_find,
+    .find_by_stem = database_find_by_stem,
     .touch = database_touch,
     .claim = database_claim,
     .list = database_list,
     .release = database_release,
+    .enter = database_enter,
+    .leave = database_leave,
+    .list_occupancies = database_list_occupancies,
     .init = database_init,
     .history = database_history,
     .list_ended = database_list_ended,
     .get_state = database_get_state,
     .set_state = database_set_state,
     .import = database_import,
+    .close = database_close,
 };
 
 struct store *postgresql_open(struct task *task, const struct lease_policy *policy, bool as_reader)

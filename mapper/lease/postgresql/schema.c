@@ -55,6 +55,15 @@ static const char schema[] =
     "CREATE TRIGGER keep_history AFTER UPDATE OF name OR DELETE ON accounts"
     "  FOR EACH ROW WHEN (OLD.name IS NOT NULL) EXECUTE FUNCTION keep_history()";
 
+/* A row counts only while the lease that began at `leased` lasts, whoever ends that lease. */
+static const char occupancies[] = "SELECT pg_advisory_xact_lock(" LOCK_CLASS ");"
+                                  "CREATE TABLE IF NOT EXISTS occupancies ("
+                                  "  account text COLLATE \"C\","
+                                  "  node text COLLATE \"C\","
+                                  "  leased timestamptz NOT NULL,"
+                                  "  since timestamptz NOT NULL,"
+                                  "  PRIMARY KEY (account, node))";
+
 /* GRANT takes no parameter, so the role's name reaches it through a setting. */
 static const char grant[] =
     "DO $$ BEGIN EXECUTE format("
@@ -115,6 +124,11 @@ static bool admit_reader(struct database *database)
     return true;
 }
 
+bool schema_add_occupancies(struct session *session)
+{
+    return session_query(session, occupancies, NULL) != NULL;
+}
+
 bool schema_make(struct store *store)
 {
     struct database *database = database_of(store);
@@ -128,5 +142,5 @@ bool schema_make(struct store *store)
                       NULL);
 
     return found != NULL && (found->count > 0 || session_query(session, schema, NULL) != NULL) &&
-           schema_check(store) != NULL && admit_reader(database);
+           schema_check(store) != NULL && schema_add_occupancies(session) && admit_reader(database);
 }

@@ -10,6 +10,9 @@ struct session *schema_check(struct store *store);
 /* The same check, on rows that have the version in their first column. */
 bool schema_accept(struct store *store, const struct rows *rows);
 
+/* Makes the table of the nodes that have sessions, if it is missing. */
+bool schema_add_occupancies(struct session *session);
+
 /* Inside a transaction: makes the schema if there is none, and lets the reader read it. */
 bool schema_make(struct store *store);
 

@@ -25,6 +25,11 @@ static void disconnect(void *object)
     session->connection = NULL;
 }
 
+void session_close(struct session *session)
+{
+    disconnect(session);
+}
+
 bool session_open(struct task *task, struct session *session, const char *uri, int timeout,
                   bool writer)
 {

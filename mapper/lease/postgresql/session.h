@@ -29,6 +29,9 @@ struct rows {
 bool session_open(struct task *task, struct session *session, const char *uri, int timeout,
                   bool writer);
 
+/* Safe to repeat. Rows that were read stay valid. */
+void session_close(struct session *session);
+
 #define VALUES(...) ((const char *const[]){__VA_ARGS__, NULL})
 
 /* Runs one statement with VALUES() bound to $1 and so on, or with NULL any number of statements. */
