@@ -24,6 +24,7 @@ struct tenure {
     time_t start;       /* when it was leased, or migrated into the store */
     time_t end;         /* 0 while it lasts */
     time_t known_since; /* the store knows nothing of the account before this; 0: nothing at all */
+    const char *doubt;  /* NULL, or why the store cannot tell who held it then; escape it */
 };
 
 /* A node's record that it has sessions open on an account. The node keeps their details. */
@@ -89,16 +90,20 @@ struct store_methods {
     bool (*find)(struct store *store, const struct strings *names, const char *pool,
                  const char **accounts);
 
-    /* Adds the leases whose names start with `stem`, such as all those of one DN. */
+    /*
+     * Adds the leases whose names start with `stem`, such as all those of one DN, but none that has
+     * lost its account. Call it after find(), which starts each attempt at a lease.
+     */
     bool (*find_by_stem)(struct store *store, const char *stem, struct leases *leases);
 
     /* Marks a lease as used now. STORE_AGAIN if it is no longer as find() saw it. */
     enum store_result (*touch)(struct store *store, const char *name, const char *account);
 
     /*
-     * Leases the lowest free account of the pool that store_offer() accepts; under LEASE_PREVIEW,
-     * only names it. STORE_AGAIN if the name is taken, or if another of `names` now holds an
-     * account of this pool. Denies through store_deny_full() if nothing is free.
+     * Leases a free account of the pool that store_offer() accepts; under LEASE_PREVIEW, only names
+     * it. Accounts that were never used go first, from the lowest. STORE_AGAIN if the name is
+     * taken, or if another of `names` now holds an account of this pool. Denies through
+     * store_deny_full() if nothing is free.
      */
     enum store_result (*claim)(struct store *store, struct store_claim *claim);
 

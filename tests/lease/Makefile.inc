@@ -1,4 +1,7 @@
+check_PROGRAMS += tests/lease/store-call
+
 shell_tests += \
+	tests/lease/gridmapdir_records_test.sh \
 	tests/lease/gridmapdir_storm_test.sh \
 	tests/lease/lease_test.sh \
 	tests/lease/migrate_test.sh \

@@ -11,6 +11,9 @@ conf=site/pam_voms.conf
 
 storm() { "$TEST_BUILDDIR/tests/lease/storm" "$@"; }
 
+# store_call METHOD [ARGUMENT]...: see store-call.c.
+store_call() { "$TEST_BUILDDIR/tests/lease/store-call" "$conf" "$@"; }
+
 # make_crowd COUNT: crowd/1.pem and up. Every site trusts them, as all have the same keys.
 make_crowd() {
     factory site crowd-site

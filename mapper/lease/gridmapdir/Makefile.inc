@@ -4,4 +4,8 @@ libmapper_la_SOURCES += \
 	mapper/lease/gridmapdir/folder.c \
 	mapper/lease/gridmapdir/folder.h \
 	mapper/lease/gridmapdir/gridmapdir.c \
+	mapper/lease/gridmapdir/occupancy.c \
+	mapper/lease/gridmapdir/occupancy.h \
+	mapper/lease/gridmapdir/subfolder.c \
+	mapper/lease/gridmapdir/subfolder.h \
 	mapper/lease/gridmapdir/transfer.c

@@ -22,18 +22,18 @@ enum outcome {
 /* After a restore without hard links every account looks free, and only such leases tell. */
 static bool check_linked(const struct folder *folder, const char *file, const char *pool)
 {
-    struct stat status = {.st_nlink = 1};
+    struct statx status = {.stx_nlink = 1};
 
-    for (int tries = 0; tries < 3 && status.st_nlink == 1; tries++)
+    for (int tries = 0; tries < 3 && status.stx_nlink == 1; tries++)
         if (!folder_stat(folder, file, &status))
             return false;
-    if (status.st_nlink != 1)
+    if (status.stx_nlink != 1)
         return true;
 
     const char *account = hint_read(folder, file).account;
     if (account != NULL && !folder_stat(folder, account, &status))
         return false;
-    return (account != NULL && (status.st_nlink == 0 || !account_in_pool(account, pool))) ||
+    return (account != NULL && (status.stx_nlink == 0 || !account_in_pool(account, pool))) ||
            deny_orphan(folder, file);
 }
 
@@ -43,15 +43,17 @@ static int by_account(const void *left, const void *right)
 }
 
 /* One pass over the names and inodes, with no stat() for each file. */
-static bool find_free(const struct folder *folder, struct store_claim *claim, struct strings *spare)
+static bool find_free(struct folder *folder, struct store_claim *claim, struct strings *spare)
 {
     struct task *task = folder->store.task;
     const char *pool = claim->request->pool;
-    struct entries accounts;
-    struct entries leases;
 
-    if (!folder_scan(folder, &accounts, &leases))
+    if (!folder->scanned && !folder_scan(folder, &folder->accounts, &folder->leases))
         return false;
+    folder->scanned = false;
+
+    const struct entries accounts = folder->accounts;
+    const struct entries leases = folder->leases;
     for (size_t i = 0; i < leases.count; i++)
         if (entries_find(&accounts, leases.items[i].inode) == NULL &&
             !check_linked(folder, leases.items[i].name, pool))
@@ -94,19 +96,19 @@ static enum outcome link_lease(const struct folder *folder, const struct store_c
 {
     const int error = linkat(folder->fd, account, folder->fd, file, 0) == 0 ? 0 : errno;
     enum outcome outcome = FAILED;
-    struct stat lease;
+    struct statx lease;
 
     if (!folder_stat(folder, file, &lease)) {
         if (error != 0)
             return FAILED;
-    } else if (lease.st_nlink == 0 || lease.st_ino != inode) {
+    } else if (lease.stx_nlink == 0 || lease.stx_ino != inode) {
         if (error == 0 || error == EEXIST || error == ESTALE || error == ENOENT)
             return START_OVER;
         errno = error;
         folder_deny(folder, "link a lease to", account);
         return FAILED;
     } else {
-        outcome = lease.st_nlink == 2 ? check_names(folder, claim, claim->name) : BUSY;
+        outcome = lease.stx_nlink == 2 ? check_names(folder, claim, claim->name) : BUSY;
     }
     /* With EEXIST the link may be one that LCMAPS made and granted, so it stays. */
     if (outcome != WON && error == EEXIST)
@@ -115,14 +117,14 @@ static enum outcome link_lease(const struct folder *folder, const struct store_c
 }
 
 static enum outcome offer(struct folder *folder, const struct store_claim *claim,
-                          const char *account, const struct stat *status)
+                          const char *account, const struct statx *status)
 {
     if (!folder_active(&folder->store))
         return FAILED;
-    if (!S_ISREG(status->st_mode))
+    if (!S_ISREG(status->stx_mode))
         return NEXT;
-    if (status->st_nlink != 1)
-        return status->st_nlink > 2 ? BUSY : NEXT;
+    if (status->stx_nlink != 1)
+        return status->stx_nlink > 2 ? BUSY : NEXT;
 
     const enum store_result result = store_offer(&folder->store, claim, account);
     return result == STORE_DONE ? WON : result == STORE_AGAIN ? NEXT : FAILED;
@@ -134,9 +136,9 @@ static enum outcome take_locked(struct folder *folder, const struct store_claim 
     struct task *task = folder->store.task;
     const char *file = lease_file_name(task, claim->name);
     const bool hashed = file != claim->name;
-    struct stat status;
+    struct statx status;
 
-    if (fstat(fd, &status) != 0) {
+    if (!file_stat(fd, &status)) {
         if (errno == ESTALE)
             return BUSY;
         folder_deny(folder, "read", account);
@@ -152,18 +154,18 @@ static enum outcome take_locked(struct folder *folder, const struct store_claim 
         folder_deny(folder, "write to", account);
         return FAILED;
     }
-    return link_lease(folder, claim, account, file, status.st_ino);
+    return link_lease(folder, claim, account, file, status.stx_ino);
 }
 
 static enum outcome try_account(struct folder *folder, const struct store_claim *claim,
                                 const char *account)
 {
-    struct stat status;
+    struct statx status;
     int fd = -1;
 
     if (!folder_stat(folder, account, &status))
         return FAILED;
-    if (claim->request->mode != LEASE_TAKE || status.st_nlink != 1)
+    if (claim->request->mode != LEASE_TAKE || status.stx_nlink != 1)
         return offer(folder, claim, account, &status);
 
     const enum store_result locked = account_lock(folder, account, true, &fd);

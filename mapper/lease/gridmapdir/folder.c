@@ -3,6 +3,7 @@
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -34,32 +35,68 @@ bool deny_orphan(const struct folder *folder, const char *file)
         folder->store.label, file);
 }
 
+/*
+ * An NFS client answers from its cache, for half a minute by default. AT_STATX_FORCE_SYNC makes it
+ * ask the server under any mount option, and costs nothing on a local disk.
+ */
+static bool ask_server(int fd, const char *name, struct statx *status)
+{
+    return statx(fd, name != NULL ? name : "",
+                 AT_STATX_FORCE_SYNC | AT_SYMLINK_NOFOLLOW | (name == NULL ? AT_EMPTY_PATH : 0),
+                 STATX_BASIC_STATS | STATX_BTIME, status) == 0;
+}
+
+bool file_stat(int fd, struct statx *status)
+{
+    return ask_server(fd, NULL, status);
+}
+
+/* A client that learns of a change to a folder forgets the names that it has cached for it. */
+static bool refresh_names(const struct folder *folder, const char *name)
+{
+    const char *slash = strchr(name, '/');
+    char subfolder[NAME_MAX + 1] = "";
+    struct statx status;
+
+    if (!file_stat(folder->fd, &status))
+        return false;
+    if (slash == NULL)
+        return true;
+    (void)snprintf(subfolder, sizeof subfolder, "%.*s", (int)(slash - name), name);
+    return ask_server(folder->fd, subfolder, &status);
+}
+
 /* On NFS a name that another host has just changed is stale once, and then looked up afresh. */
-bool folder_stat(const struct folder *folder, const char *name, struct stat *status)
+static bool look_up(const struct folder *folder, const char *name, struct statx *status)
 {
     for (int tries = 0; tries < STALE_TRIES; tries++) {
-        if (fstatat(folder->fd, name, status, AT_SYMLINK_NOFOLLOW) == 0)
+        if (refresh_names(folder, name) && ask_server(folder->fd, name, status))
             return true;
-        if (errno == ENOENT) {
-            *status = (struct stat){0};
-            return !folder->store.task->starved;
-        }
         if (errno != ESTALE)
             break;
     }
-    return folder_fail(folder, "read", name);
+    *status = (struct statx){0};
+    return errno == ENOENT;
+}
+
+bool folder_stat(const struct folder *folder, const char *name, struct statx *status)
+{
+    return (look_up(folder, name, status) || folder_fail(folder, "read", name)) &&
+           (status->stx_nlink > 0 || !folder->store.task->starved);
 }
 
 /* On NFS a removal can fail after it took effect, so what counts is what is there afterwards. */
 bool folder_remove(const struct folder *folder, const char *name, int flags)
 {
-    struct stat status;
+    struct statx status;
 
+    /* A client that remembers the name as missing would not even ask the server. */
+    (void)refresh_names(folder, name);
     if (unlinkat(folder->fd, name, flags) == 0 || errno == ENOENT)
         return true;
 
     const int error = errno;
-    if (fstatat(folder->fd, name, &status, AT_SYMLINK_NOFOLLOW) != 0 && errno == ENOENT)
+    if (look_up(folder, name, &status) && status.stx_nlink == 0)
         return true;
     errno = error;
     return folder_fail(folder, "remove", name);
@@ -107,7 +144,9 @@ static void add_entry(struct task *task, struct entries *entries, const struct d
 bool folder_scan(const struct folder *folder, struct entries *accounts, struct entries *leases)
 {
     struct task *task = folder->store.task;
-    const int fd = openat(folder->fd, ".", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    const int fd = folder_stat(folder, ".", &(struct statx){0})
+                       ? openat(folder->fd, ".", O_RDONLY | O_DIRECTORY | O_CLOEXEC)
+                       : -1;
     DIR *stream = fd >= 0 ? fdopendir(fd) : NULL;
     const struct dirent *found = NULL;
 
@@ -136,11 +175,14 @@ bool folder_scan(const struct folder *folder, struct entries *accounts, struct e
 bool entries_restat(const struct folder *folder, struct entries *entries)
 {
     for (size_t i = 0; i < entries->count; i++) {
-        struct stat status;
+        struct entry *entry = &entries->items[i];
+        struct statx status;
 
-        if (!folder_stat(folder, entries->items[i].name, &status))
+        /* The scan has refreshed the names, so the cache will do for an inode's number. */
+        if (statx(folder->fd, entry->name, AT_SYMLINK_NOFOLLOW, STATX_INO, &status) != 0 &&
+            !folder_stat(folder, entry->name, &status))
             return false;
-        entries->items[i].inode = status.st_ino;
+        entry->inode = status.stx_ino;
     }
     sort_entries(entries);
     return true;
@@ -151,14 +193,14 @@ struct hint hint_read(const struct folder *folder, const char *name)
     const int fd =
         openat(folder->fd, name, O_RDONLY | O_CLOEXEC | O_NOFOLLOW | O_NOCTTY | O_NONBLOCK);
     struct hint hint = {0};
-    struct stat status;
+    struct statx status;
     char *text = NULL;
 
     if (fd < 0)
         return hint;
-    if (fstat(fd, &status) == 0 && status.st_size > 0 && status.st_size <= LARGEST_HINT)
-        text = task_alloc(folder->store.task, (size_t)status.st_size + 1);
-    if (text != NULL && pread(fd, text, (size_t)status.st_size, 0) == status.st_size) {
+    if (file_stat(fd, &status) && status.stx_size > 0 && status.stx_size <= LARGEST_HINT)
+        text = task_alloc(folder->store.task, (size_t)status.stx_size + 1);
+    if (text != NULL && pread(fd, text, (size_t)status.stx_size, 0) == (ssize_t)status.stx_size) {
         const char *account = strsep(&text, "\n");
         const char *lease = strsep(&text, "\n");
 

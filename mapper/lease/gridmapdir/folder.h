@@ -10,23 +10,6 @@
 
 #include "mapper/lease/store.h"
 
-struct folder {
-    struct store store; /* its label is the path */
-    int fd;
-};
-
-/* Denies with site-error "cannot ACTION PATH/NAME: the text of errno", and is false. */
-#define folder_fail(folder, action, name) (folder_deny(folder, action, name), never())
-void folder_deny(const struct folder *folder, const char *action, const char *name);
-
-/* A file that does not exist has st_nlink 0. */
-bool folder_stat(const struct folder *folder, const char *name, struct stat *status);
-
-/* Removes a name if it is there, with the flags of unlinkat(). */
-bool folder_remove(const struct folder *folder, const char *name, int flags);
-
-bool is_account_file(const char *name);
-
 struct entry {
     const char *name;
     ino_t inode; /* as readdir() gave it, which some file systems make up */
@@ -36,6 +19,30 @@ struct entries {
     struct entry *items;
     size_t count;
 };
+
+struct folder {
+    struct store store; /* its label is the path */
+    int fd;
+
+    /* What find_by_stem() has read, so that the claim that follows need not read it again. */
+    bool scanned;
+    struct entries accounts, leases;
+};
+
+/* Denies with site-error "cannot ACTION PATH/NAME: the text of errno", and is false. */
+#define folder_fail(folder, action, name) (folder_deny(folder, action, name), never())
+void folder_deny(const struct folder *folder, const char *action, const char *name);
+
+/* The file as it is now, never as NFS has cached it. One that is missing has stx_nlink 0. */
+bool folder_stat(const struct folder *folder, const char *name, struct statx *status);
+
+/* The same for an open file. Denies nothing, and sets errno. */
+bool file_stat(int fd, struct statx *status);
+
+/* Removes a name if it is there, with the flags of unlinkat(). */
+bool folder_remove(const struct folder *folder, const char *name, int flags);
+
+bool is_account_file(const char *name);
 
 /* Reads the folder once. Each list is sorted by inode. */
 bool folder_scan(const struct folder *folder, struct entries *accounts, struct entries *leases);
@@ -67,6 +74,10 @@ bool account_await(const struct folder *folder, const char *account, int *fd);
 /* The account that a lease's file is linked to, or NULL if there is no such lease. */
 bool folder_find(const struct folder *folder, const char *file, const char **account);
 
+/* The name of the lease that has this file. They differ if the name had to be hashed. */
+const char *folder_lease_name(const struct folder *folder, const char *file);
+
+bool folder_find_by_stem(struct store *store, const char *stem, struct leases *leases);
 enum store_result folder_claim(struct store *store, struct store_claim *claim);
 bool folder_get_state(struct store *store, enum store_state *state);
 bool folder_set_state(struct store *store, enum store_state state);

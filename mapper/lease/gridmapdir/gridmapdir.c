@@ -7,11 +7,13 @@
 
 #include "mapper/base/accounts.h"
 #include "mapper/base/sitefile.h"
-#include "mapper/lease/gridmapdir/folder.h"
+#include "mapper/lease/backoff.h"
+#include "mapper/lease/gridmapdir/occupancy.h"
 
 static bool find(struct store *store, const struct strings *names, const char *pool,
                  const char **accounts)
 {
+    ((struct folder *)store)->scanned = false;
     for (size_t i = 0; i < names->count; i++) {
         if (!folder_find((struct folder *)store, lease_file_name(store->task, names->items[i]),
                          &accounts[i]))
@@ -24,15 +26,15 @@ static bool find(struct store *store, const struct strings *names, const char *p
 
 /* Whether the locked account is linked to this lease, and to it alone. */
 static enum store_result check_held(const struct folder *folder, int fd, const char *file,
-                                    struct stat *account)
+                                    struct statx *account)
 {
-    struct stat lease;
+    struct statx lease;
 
-    if (fstat(fd, account) != 0)
+    if (!file_stat(fd, account))
         return errno == ESTALE || folder_fail(folder, "read", file) ? STORE_AGAIN : STORE_DENIED;
     if (!folder_stat(folder, file, &lease))
         return STORE_DENIED;
-    return lease.st_nlink == 2 && lease.st_ino == account->st_ino ? STORE_DONE : STORE_AGAIN;
+    return lease.stx_nlink == 2 && lease.stx_ino == account->stx_ino ? STORE_DONE : STORE_AGAIN;
 }
 
 static void add_hint(const struct folder *folder, const char *account)
@@ -45,45 +47,67 @@ static void add_hint(const struct folder *folder, const char *account)
     }
 }
 
-static enum store_result touch(struct store *store, const char *name, const char *account)
+/* Marks a lease as used, under its lock. With a `node`, also records that it has sessions. */
+static enum store_result use(const struct folder *folder, const char *name, const char *account,
+                             const char *node)
 {
-    const struct folder *folder = (struct folder *)store;
-    struct task *task = store->task;
-    struct stat status;
+    struct task *task = folder->store.task;
+    struct statx status;
     int fd = -1;
     enum store_result result = account_lock(folder, account, false, &fd);
 
     if (result != STORE_DONE)
         return result;
     result = check_held(folder, fd, lease_file_name(task, name), &status);
-    if (result == STORE_DONE && status.st_size == 0)
+    if (result == STORE_DONE && node != NULL && !occupancy_add(folder, account, node))
+        result = STORE_DENIED;
+    if (result == STORE_DONE && status.stx_size == 0)
         add_hint(folder, account);
     /* The lease is sound even on a read-only disk, but it will look unused. */
     if (result == STORE_DONE && futimens(fd, NULL) != 0)
-        task_warn(task, "cannot record the use of %s/%s: %s", store->label, account,
+        task_warn(task, "cannot record the use of %s/%s: %s", folder->store.label, account,
                   task_strerror(task, errno));
     (void)close(fd);
     return result;
 }
 
-static const char *whole_name(const struct folder *folder, const char *file)
+static enum store_result touch(struct store *store, const char *name, const char *account)
 {
-    const char *name = strstr(file, "%%") != NULL ? hint_read(folder, file).lease : NULL;
+    return use((struct folder *)store, name, account, NULL);
+}
 
-    return name != NULL && strcmp(lease_file_name(folder->store.task, name), file) == 0 ? name
-                                                                                        : file;
+static enum store_result enter(struct store *store, const char *name, const char *account,
+                               const char *node)
+{
+    const struct folder *folder = (struct folder *)store;
+    struct backoff backoff = {0};
+
+    do {
+        const char *held = NULL;
+
+        if (!folder_find(folder, lease_file_name(store->task, name), &held))
+            return STORE_DENIED;
+        if (held == NULL || strcmp(held, account) != 0)
+            return STORE_AGAIN;
+
+        const enum store_result result = use(folder, name, account, node);
+        if (result != STORE_AGAIN)
+            return result;
+    } while (backoff_wait(&backoff));
+    task_deny(store->task, REASON_SITE_ERROR, "%s/%s " STAYED_LOCKED, store->label, account);
+    return STORE_DENIED;
 }
 
 static bool add_lease(const struct folder *folder, const char *account, const char *file,
                       struct leases *leases)
 {
     struct lease lease = {.account = account};
-    struct stat status = {0};
+    struct statx status = {0};
 
     if (file != NULL && !folder_stat(folder, file, &status))
         return false;
-    if (status.st_nlink > 0)
-        lease = (struct lease){account, whole_name(folder, file), status.st_mtime};
+    if (status.stx_nlink > 0)
+        lease = (struct lease){account, folder_lease_name(folder, file), status.stx_mtime.tv_sec};
     if (lease.account != NULL || lease.name != NULL)
         leases_add(folder->store.task, leases, lease);
     return !folder->store.task->starved;
@@ -130,14 +154,15 @@ static enum store_result check_unused(const struct folder *folder, int fd,
                                       const struct lease *lease, const char *file)
 {
     const char *account = NULL;
-    struct stat status;
+    struct statx status;
 
     /* That waits for a third link to go, and tells what to do about one that stays. */
     if (!folder_find(folder, file, &account))
         return STORE_DENIED;
 
     const enum store_result result = check_held(folder, fd, file, &status);
-    return result == STORE_DONE && status.st_mtime != lease->last_use ? STORE_AGAIN : result;
+    return result == STORE_DONE && status.stx_mtime.tv_sec != lease->last_use ? STORE_AGAIN
+                                                                              : result;
 }
 
 static enum store_result
@@ -161,7 +186,8 @@ release(struct store *store, const struct lease *lease,
     if (result == STORE_DONE)
         result = prepare(store->task, lease, context) ? check_unused(folder, fd, lease, file)
                                                       : STORE_DENIED;
-    if (result == STORE_DONE && !folder_remove(folder, file, 0))
+    if (result == STORE_DONE &&
+        !(occupancy_remove_all(folder, lease->account) && folder_remove(folder, file, 0)))
         result = STORE_DENIED;
     if (result == STORE_DONE && ftruncate(fd, 0) != 0)
         task_warn(store->task, "cannot empty %s/%s", store->label, lease->account);
@@ -195,25 +221,34 @@ static bool init(struct store *store, const struct strings *accounts, size_t *ad
                            (state == STORE_ACTIVE || folder_set_state(store, state)));
 }
 
-static void close_folder(struct folder *folder)
+static void close_folder(struct store *store)
 {
-    (void)close(folder->fd);
+    struct folder *folder = (struct folder *)store;
+
+    if (folder->fd >= 0)
+        (void)close(folder->fd);
+    folder->fd = -1;
 }
 
-TASK_OWNER(own_folder, struct folder, close_folder)
+TASK_OWNER(own_folder, struct store, close_folder)
 
 struct store *gridmapdir_open(struct task *task, const char *path)
 {
     static const struct store_methods methods = {
         .find = find,
+        .find_by_stem = folder_find_by_stem,
         .touch = touch,
         .claim = folder_claim,
         .list = list,
         .release = release,
+        .enter = enter,
+        .leave = folder_leave,
+        .list_occupancies = folder_list_occupancies,
         .init = init,
         .get_state = folder_get_state,
         .set_state = folder_set_state,
         .import = folder_import,
+        .close = close_folder,
     };
     struct folder *folder = task_alloc(task, sizeof *folder);
 
@@ -225,5 +260,5 @@ struct store *gridmapdir_open(struct task *task, const char *path)
         folder_deny(folder, "open", "");
         return NULL;
     }
-    return own_folder(task, folder) != NULL ? &folder->store : NULL;
+    return own_folder(task, &folder->store);
 }

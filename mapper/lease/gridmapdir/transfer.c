@@ -6,6 +6,7 @@
  */
 #include <errno.h>
 #include <fcntl.h>
+#include <stdint.h>
 #include <unistd.h>
 
 #include "mapper/base/sitefile.h"
@@ -28,17 +29,17 @@ static bool remove_file(const struct folder *folder, const char *file, int flags
 
 /* Gives the account's link count. On NFS link() can fail after it took effect. */
 static bool add_link(const struct folder *folder, const char *account, const char *file,
-                     nlink_t *links)
+                     uint32_t *links)
 {
     const int error = linkat(folder->fd, account, folder->fd, file, 0) == 0 ? 0 : errno;
-    struct stat old;
-    struct stat new;
+    struct statx old;
+    struct statx new;
 
     if (!folder_stat(folder, account, &old) || !folder_stat(folder, file, &new))
         return false;
-    *links = new.st_nlink;
+    *links = new.stx_nlink;
     errno = error != 0 ? error : ESTALE;
-    return (new.st_nlink > 0 && new.st_ino == old.st_ino) || folder_fail(folder, "link", file);
+    return (new.stx_nlink > 0 && new.stx_ino == old.stx_ino) || folder_fail(folder, "link", file);
 }
 
 static bool with_lock(const struct folder *folder, const struct lease *lease, locked_work *work)
@@ -69,14 +70,14 @@ static bool park(const struct folder *folder, const struct lease *lease, int fd)
 {
     const char *parked = parked_path(folder, lease->account);
     struct backoff backoff = {0};
-    struct stat status;
+    struct statx status;
 
     (void)fd;
     do {
         if (!folder_stat(folder, lease->account, &status) ||
-            (status.st_nlink == 1 && !add_link(folder, lease->account, parked, &status.st_nlink)))
+            (status.stx_nlink == 1 && !add_link(folder, lease->account, parked, &status.stx_nlink)))
             return false;
-        if (status.st_nlink <= 2)
+        if (status.stx_nlink <= 2)
             return true;
     } while (remove_file(folder, parked, 0) && backoff_wait(&backoff));
     return deny(folder->store.task, REASON_SITE_ERROR,
@@ -86,11 +87,11 @@ static bool park(const struct folder *folder, const struct lease *lease, int fd)
 
 bool folder_get_state(struct store *store, enum store_state *state)
 {
-    struct stat status;
+    struct statx status;
 
     if (!folder_stat((struct folder *)store, RETIRED, &status))
         return false;
-    *state = status.st_nlink > 0 ? STORE_LEAVING : STORE_ACTIVE;
+    *state = status.stx_nlink > 0 ? STORE_LEAVING : STORE_ACTIVE;
     return true;
 }
 
@@ -117,11 +118,11 @@ static bool reopen(const struct folder *folder)
 {
     struct task *task = folder->store.task;
     struct strings parked = {0};
-    struct stat status;
+    struct statx status;
 
     if (!folder_stat(folder, RETIRED, &status))
         return false;
-    if (status.st_nlink == 0)
+    if (status.stx_nlink == 0)
         return true;
     if (!sitedir_list(task, task_printf(task, "%s/" RETIRED, folder->store.label), &parked))
         return false;
@@ -161,18 +162,18 @@ static bool add_lease(const struct folder *folder, const struct lease *lease, in
 {
     struct task *task = folder->store.task;
     const char *file = lease_file_name(task, lease->name);
-    struct stat status;
+    struct statx status;
 
     if (!remove_file(folder, parked_path(folder, lease->account), 0) ||
         !folder_stat(folder, lease->account, &status))
         return false;
-    if (status.st_nlink == 1) {
+    if (status.stx_nlink == 1) {
         if (!hint_write(task, fd, lease->account, file != lease->name ? lease->name : NULL))
             return folder_fail(folder, "write to", lease->account);
         if (!set_last_use(folder, lease, fd) ||
-            !add_link(folder, lease->account, file, &status.st_nlink))
+            !add_link(folder, lease->account, file, &status.stx_nlink))
             return false;
-        if (status.st_nlink == 2)
+        if (status.stx_nlink == 2)
             return true;
         if (!remove_file(folder, file, 0))
             return false;
