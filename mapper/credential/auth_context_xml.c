@@ -244,8 +244,8 @@ bool auth_context_parse_xml(struct task *task, const char *xml, size_t length,
         return false;
     if (!parsed)
         return deny(task, REASON_AUTH_CONTEXT,
-                    "the certificate's authentication context is bad XML: %s at byte %ld",
-                    XML_ErrorString(error), (long)XML_GetCurrentByteIndex(reader.parser));
+                    "the certificate's authentication context is bad XML: %s",
+                    XML_ErrorString(error));
     return reader.misplaced == NULL ||
            deny(task, REASON_AUTH_CONTEXT,
                 "the certificate's authentication context has the element \"%.200s\" where RFC "
