@@ -1,42 +1,28 @@
 #include "tests/factory/verdict.h"
 
-#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
 #include "tests/factory/job.h"
+#include "tests/factory/load.h"
 
-struct proxy_file {
-    const char *path;
-    bool proof;
-};
-
-static bool load(struct task *task, const void *source, struct chain *chain)
+static bool load_and_prove(struct task *task, const void *path, struct chain *chain)
 {
-    const struct proxy_file *file = source;
-    const int fd = open(file->path, O_RDONLY | O_CLOEXEC);
-
-    assert_true(fd >= 0);
-
-    const bool parsed = chain_read(task, fd, file->path, chain);
-    close(fd);
-    return parsed && (!file->proof || chain_prove_key(task, chain));
+    return load_proxy_file(task, path, chain) && chain_prove_key(task, chain);
 }
 
 static void decide(const char *site, struct request request, bool proof, struct decision *decision)
 {
     struct task names = {0};
-    const struct proxy_file file = {task_printf(&names, "%s/proxy.pem", site), proof};
     /* The decision keeps this pointer. */
     static char config[256];
 
     (void)snprintf(config, sizeof config, "%s/pam_voms.conf", site);
     request.config_path = config;
-    request.load = load;
-    request.source = &file;
+    request.load = proof ? load_and_prove : load_proxy_file;
+    request.source = task_printf(&names, "%s/proxy.pem", site);
     request.mode = LEASE_TAKE;
     mapper_decide(&request, decision);
     task_free(&names);

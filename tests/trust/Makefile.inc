@@ -13,5 +13,7 @@ unit_tests += \
 	tests/trust/proxy_test \
 	tests/trust/vo_ca_ap_test
 
+EXTRA_DIST += tests/factory/load.h
+
 shell_tests += \
 	tests/trust/real_client_test.sh
