@@ -11,6 +11,7 @@ static const char *const codes[REASON_COUNT] = {
     [REASON_CRL_UNAVAILABLE] = "crl-unavailable",
     [REASON_PROXY_INVALID] = "proxy-invalid",
     [REASON_PROXY_RESTRICTED] = "proxy-restricted",
+    [REASON_TOO_LONG_LIVED] = "too-long-lived",
     [REASON_WEAK_CRYPTO] = "weak-crypto",
     [REASON_NAMESPACE] = "namespace",
     [REASON_PROFILE] = "profile",

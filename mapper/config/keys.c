@@ -190,6 +190,8 @@ const struct config_key config_keys[CONFIG_KEY_COUNT] = {
     ONE("profile", trust.profile, "enforce", set_enum, "enforce, strict, warn, off"),
     ONE("allow_sha1", trust.allow_sha1, "false", set_bool),
     ONE("min_rsa_bits", trust.min_rsa_bits, "2048", set_bits),
+    ONE("max_proxy_lifetime", trust.max_proxy_lifetime, NULL, set_span),
+    ONE("max_ac_lifetime", trust.max_ac_lifetime, NULL, set_span),
     LIST("limited_proxy_services", trust.limited_proxy_services, "{file}", add_string),
     LIST("hostnames", trust.hostnames, NULL, add_string),
     ONE("vo_ca_ap", trust.vo_ca_ap, NULL, set_path_or_none),

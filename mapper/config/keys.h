@@ -25,7 +25,7 @@ struct config_key {
 };
 
 enum {
-    CONFIG_KEY_COUNT = 26
+    CONFIG_KEY_COUNT = 28
 };
 
 extern const struct config_key config_keys[CONFIG_KEY_COUNT];

@@ -31,6 +31,8 @@ libmapper_la_SOURCES += \
 	mapper/trust/profile/profile.h \
 	mapper/trust/profile/rules.c \
 	mapper/trust/profile/rules.h \
+	mapper/trust/revocation.c \
+	mapper/trust/revocation.h \
 	mapper/trust/signer.c \
 	mapper/trust/signer.h \
 	mapper/trust/strength.c \

@@ -161,9 +161,12 @@ bool attributes_verify(struct trust *trust, const struct ac *ac, const X509 *hol
         !check_issuer(task, ac, &signer))
         return false;
     *voucher = signer.voucher;
-    if (strength_check_digest(trust, signature_digest(ac->algorithm),
-                              task_printf(task, "the attribute certificate for %s", ac->vo)) &&
+
+    const char *what = task_printf(task, "the attribute certificate for %s", ac->vo);
+    if (strength_check_digest(trust, signature_digest(ac->algorithm), what) &&
         check_holder(task, ac, holder) && check_period(trust, ac) && check_targets(trust, ac) &&
+        strength_check_lifetime(task, ac->period, trust->policy->max_ac_lifetime, "max_ac_lifetime",
+                                what) &&
         add_fqans(task, ac, fqans))
         return true;
     return deny(task, task->reason, "%s (their signer matches %s)", task->detail, signer.voucher);

@@ -36,6 +36,7 @@ struct trust_policy {
     enum profile_mode profile;
     bool allow_sha1;
     int min_rsa_bits;
+    time_t max_proxy_lifetime, max_ac_lifetime; /* seconds; 0 for no limit */
     struct strings limited_proxy_services;
     struct strings hostnames; /* empty: this host's own names */
     const char *vo_ca_ap;     /* may be NULL */

@@ -67,3 +67,23 @@ bool strength_check_key(const struct trust *trust, const X509 *cert, const char 
                                  "%s has a key of %d bits; make one of at least %d%s", what, bits,
                                  least, curve ? "" : " (min_rsa_bits)");
 }
+
+/* "36:00", as voms-proxy-init takes a lifetime. */
+static const char *hours_and_minutes(struct task *task, time_t span)
+{
+    return task_printf(task, "%lld:%02d", (long long)(span / HOUR), (int)(span % HOUR / MINUTE));
+}
+
+bool strength_check_lifetime(struct task *task, struct period period, time_t limit, const char *key,
+                             const char *what)
+{
+    const time_t lifetime = period.end - period.start;
+
+    /* Clients date a proxy five minutes back, so one that was made for 12 h lasts 12 h 5 min. */
+    if (limit == 0 || lifetime - CLOCK_SKEW <= limit)
+        return true;
+    return deny(task, REASON_TOO_LONG_LIVED,
+                "%s has a lifetime of %s hours, which is more than this site's %s; run "
+                "voms-proxy-init -valid %s",
+                what, hours_and_minutes(task, lifetime), key, hours_and_minutes(task, limit));
+}

@@ -221,6 +221,17 @@ bool verify_chain(struct trust *trust, const struct chain *chain, struct path *p
     return true;
 }
 
+/* Each proxy is judged, since whoever holds a long-lived one can make a short-lived one from it. */
+static bool check_lifetime(const struct trust *trust, const struct path *path, size_t depth)
+{
+    const time_t limit = trust->policy->max_proxy_lifetime;
+    struct period period;
+
+    return limit == 0 || (cert_period(path->certs[depth], &period) &&
+                          strength_check_lifetime(trust->task, period, limit, "max_proxy_lifetime",
+                                                  describe(trust->task, path, depth)));
+}
+
 bool verify_delegation(const struct trust *trust, const struct path *path, const char *service)
 {
     struct task *task = trust->task;
@@ -239,6 +250,9 @@ bool verify_delegation(const struct trust *trust, const struct path *path, const
             return deny(task, REASON_PROXY_INVALID,
                         "%s has a negative path length; run voms-proxy-init",
                         describe(task, path, i));
+
+        if (!check_lifetime(trust, path, i))
+            return false;
 
         const ASN1_OBJECT *language = info->proxyPolicy->policyLanguage;
         if (OBJ_obj2nid(language) == NID_id_ppl_inheritAll)
