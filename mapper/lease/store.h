@@ -120,6 +120,12 @@ struct store_methods {
                                  void *context);
 
     /*
+     * For a release's `prepare`: keeps the holder out for at least `seconds` more. If this fails,
+     * `prepare` must stop at once. NULL in a store that needs no reminder.
+     */
+    bool (*renew)(struct store *store, int *seconds);
+
+    /*
      * Records that a node has sessions on an account, and marks the lease as used. It is safe to
      * repeat, and never overlaps a release. STORE_AGAIN if `name` does not hold that account.
      */
