@@ -2,6 +2,8 @@ voms_map_SOURCES += \
 	mapper/cli/lint/assurance.c \
 	mapper/cli/lint/cas.c \
 	mapper/cli/lint/daemons.c \
+	mapper/cli/lint/keys_command.c \
+	mapper/cli/lint/keys_command.h \
 	mapper/cli/lint/keys_user.c \
 	mapper/cli/lint/leases.c \
 	mapper/cli/lint/lint.h \
@@ -11,6 +13,8 @@ voms_map_SOURCES += \
 	mapper/cli/lint/pam_stack.c \
 	mapper/cli/lint/pam_stack.h \
 	mapper/cli/lint/permissions.c \
+	mapper/cli/lint/program.c \
+	mapper/cli/lint/program.h \
 	mapper/cli/lint/report.c \
 	mapper/cli/lint/rules.c \
 	mapper/cli/lint/shadow.c \
@@ -21,5 +25,7 @@ voms_map_SOURCES += \
 	mapper/cli/lint/sshd_config.h \
 	mapper/cli/lint/sshd_query.c \
 	mapper/cli/lint/sshd_query.h \
+	mapper/cli/lint/subids.c \
+	mapper/cli/lint/subids.h \
 	mapper/cli/lint/verb.c \
 	mapper/cli/lint/voms_dir.c

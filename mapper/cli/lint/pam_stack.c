@@ -1,6 +1,8 @@
 #include "mapper/cli/lint/pam_stack.h"
 
+#include <glob.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "mapper/base/statement.h"
 
@@ -81,6 +83,22 @@ struct pam_stack pam_stack_read(struct task *task, const char *path)
     }
     task_forgive(task);
     return stack;
+}
+
+const char *pam_module_find(struct task *task, const char *module)
+{
+    glob_t folders = {0};
+    const char *found = *module == '/' && access(module, F_OK) == 0 ? module : NULL;
+
+    if (*module != '/')
+        (void)glob("{,/usr}/{lib/*-linux-*,lib64,lib}/security", GLOB_BRACE, NULL, &folders);
+    for (size_t i = 0; i < folders.gl_pathc && found == NULL; i++) {
+        const char *path = task_printf(task, "%s/%s", folders.gl_pathv[i], module);
+
+        found = access(path, F_OK) == 0 ? path : NULL;
+    }
+    globfree(&folders);
+    return found;
 }
 
 const char *pam_line_option(const struct pam_line *line, const char *prefix, const char *otherwise)

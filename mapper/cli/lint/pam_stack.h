@@ -25,6 +25,9 @@ struct pam_stack {
 /* A file that cannot be read adds no lines. */
 struct pam_stack pam_stack_read(struct task *task, const char *path);
 
+/* Where a module, named as in a stack's line, is installed; NULL if it is not. */
+const char *pam_module_find(struct task *task, const char *module);
+
 /* What follows "NAME=" in the last such argument, or `otherwise`. */
 const char *pam_line_option(const struct pam_line *line, const char *prefix, const char *otherwise);
 

@@ -1,0 +1,10 @@
+/* sshd's AuthorizedKeysCommand, which must be `voms-map ssh-keys` or a script that runs it. */
+#ifndef VOMS_LINT_KEYS_COMMAND_H
+#define VOMS_LINT_KEYS_COMMAND_H
+
+#include "mapper/base/task.h"
+
+/* Whether the command, as sshd prints it, runs voms-map. It may be NULL or "none". */
+bool keys_command_runs_us(const char *command);
+
+#endif
