@@ -5,6 +5,8 @@
 #include <syslog.h>
 #include <unistd.h>
 
+#include "mapper/account/session/record.h"
+
 /* A variable with no value is removed, so that none can be left over from elsewhere. */
 static int put(pam_handle_t *pamh, struct task *task, const char *name, const char *value)
 {
@@ -35,6 +37,15 @@ int grant_identity(const struct call *call, const struct decision *decision)
     if (status != PAM_SUCCESS)
         pam_syslog(call->pamh, LOG_ERR, "cannot set the user or the variables: %s",
                    pam_strerror(call->pamh, status));
+    task_free(&task);
+    return status;
+}
+
+int grant_login(const struct call *call, const char *id)
+{
+    struct task task = {0};
+    const int status = put(call->pamh, &task, LOGIN_VARIABLE, id);
+
     task_free(&task);
     return status;
 }

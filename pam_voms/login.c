@@ -4,6 +4,7 @@
 #include <string.h>
 #include <syslog.h>
 
+#include "mapper/account/session/admit.h"
 #include "pam_voms/front.h"
 #include "pam_voms/grant.h"
 
@@ -99,18 +100,89 @@ static int without_proxy(const struct call *call, enum sighting sighting)
     return PAM_IGNORE;
 }
 
-/* The daemon cannot change users, so a front login only learns its account. */
-static bool only_reports(const struct call *call, const struct decision *decision)
+/* What PAM keeps for one line of the stack. */
+struct state {
+    struct decision decision; /* `now` is 0 until it is made */
+    struct task task;         /* owns the session */
+    struct record session;
+    bool open;
+};
+
+/* Also runs in a child that the host has forked, so it must not end the session. */
+static void forget(pam_handle_t *pamh, void *data, int status)
 {
-    return decision->front && call->options.source->keeps_user;
+    struct state *state = data;
+
+    (void)pamh;
+    (void)status;
+    task_free(&state->task);
+    decision_free(&state->decision);
+    free(state);
 }
 
-static int answer(const struct call *call, const struct decision *decision)
+static struct state *find_state(const struct call *call)
+{
+    const void *stored = NULL;
+
+    return pam_get_data(call->pamh, call->key, &stored) == PAM_SUCCESS ? (void *)stored : NULL;
+}
+
+static struct state *make_state(const struct call *call)
+{
+    struct state *state = find_state(call);
+
+    if (state != NULL)
+        return state;
+    state = calloc(1, sizeof *state);
+    if (state != NULL && pam_set_data(call->pamh, call->key, state, forget) == PAM_SUCCESS)
+        return state;
+    free(state);
+    return NULL;
+}
+
+static int open_session(const struct call *call, const struct decision *permit, bool aged)
+{
+    const struct audit_origin origin = origin_of(call->pamh);
+    struct state *state = make_state(call);
+
+    if (state == NULL)
+        return PAM_BUF_ERR;
+    if (state->open)
+        return PAM_SUCCESS;
+    task_free(&state->task);
+    state->open = session_admit(&state->task, permit, aged, &origin, &state->session);
+    if (state->open)
+        return grant_login(call, state->session.login.id);
+
+    struct decision refused = *permit; /* only a view, for the audit line */
+    refused.permit = false;
+    refused.task = state->task;
+    refused.match = (struct match){0};
+    audit_decision(&origin, &refused, call->user);
+    tell_user(call, &state->task);
+    return PAM_SESSION_ERR;
+}
+
+static int end(const struct call *call, struct state *state, const struct decision *decision)
+{
+    const struct audit_origin origin = origin_of(call->pamh);
+
+    if (call->phase == PHASE_CLOSE && state != NULL && state->open) {
+        session_end(&state->session, call->options.config, &origin);
+        state->open = false;
+    }
+    return decision != NULL && decision->permit ? PAM_SUCCESS : PAM_IGNORE;
+}
+
+/* The decision is `aged` if an earlier phase made it. */
+static int answer(const struct call *call, const struct decision *decision, bool aged)
 {
     if (!decision->permit)
         return refusal(call, &decision->task);
-    if (only_reports(call, decision))
+    if (decision->grant == GRANT_NOTHING)
         return codes[call->phase].denied;
+    if (call->phase == PHASE_SESSION)
+        return open_session(call, decision, aged);
     return call->phase == PHASE_SETCRED ? grant_groups(call, &decision->account) : PAM_SUCCESS;
 }
 
@@ -119,21 +191,13 @@ static int repeat(const struct call *call, const struct decision *decision)
     struct task task = {0};
 
     debug(call, "repeating the decision");
-    if (!decision->permit || only_reports(call, decision) ||
+    if (!decision->permit || decision->grant == GRANT_NOTHING ||
         strcmp(call->user, decision->account.name) == 0)
-        return answer(call, decision);
+        return answer(call, decision, true);
     task_deny(&task, REASON_WRONG_ACCOUNT,
               "the proxy was mapped to %s, but the user has changed since; log in again",
               decision->account.name);
     return refuse(call, &task);
-}
-
-static void forget(pam_handle_t *pamh, void *decision, int status)
-{
-    (void)pamh;
-    (void)status;
-    decision_free(decision);
-    free(decision);
 }
 
 /* gsisshd looks for a changed user after these phases alone. */
@@ -145,10 +209,10 @@ static int adopt(const struct call *call, const struct decision *permit)
     if (!may_rename && strcmp(call->user, permit->account.name) != 0)
         return repeat(call, permit);
     debug(call, "repeating the callout's decision");
-    return grant_identity(call, permit) == PAM_SUCCESS ? answer(call, permit) : PAM_BUF_ERR;
+    return grant_identity(call, permit) == PAM_SUCCESS ? answer(call, permit, true) : PAM_BUF_ERR;
 }
 
-static int decide(const struct call *call, const char *key, const char *about)
+static int decide(const struct call *call, const char *about)
 {
     const struct request request = {
         .config_path = call->options.config,
@@ -156,41 +220,42 @@ static int decide(const struct call *call, const char *key, const char *about)
         .source = call,
         .user = call->user,
         .about = about,
+        .keeps_user = call->options.source->keeps_user,
         .mode = LEASE_TAKE,
         .origin = origin_of(call->pamh),
     };
-    struct decision *decision = calloc(1, sizeof *decision);
-
     /* Stored first, so that a lease is never taken for a decision that cannot be kept. */
-    if (decision == NULL || pam_set_data(call->pamh, key, decision, forget) != PAM_SUCCESS) {
-        free(decision);
+    struct state *state = make_state(call);
+
+    if (state == NULL)
         return PAM_BUF_ERR;
-    }
+
+    struct decision *decision = &state->decision;
     debug(call, "deciding");
     mapper_decide(&request, decision);
     if (!decision->permit) {
         tell_user(call, &decision->task);
-    } else if (only_reports(call, decision)) {
+    } else if (decision->grant == GRANT_NOTHING) {
         (void)pam_info(call->pamh, FRONT_PERMIT "%s", decision->account.name);
     } else if (grant_identity(call, decision) != PAM_SUCCESS) {
         decision->permit = false;
         task_starve(&decision->task);
         return PAM_BUF_ERR;
     }
-    return answer(call, decision);
+    return answer(call, decision, false);
 }
 
-static int run(const struct call *call, const char *key)
+static int run(const struct call *call)
 {
     const struct proxy_source *source = call->options.source;
     const struct decision *earlier =
         source->earlier_permit != NULL ? source->earlier_permit(call) : NULL;
-    const void *stored = NULL;
+    struct state *state = find_state(call);
     const struct decision *decision =
-        pam_get_data(call->pamh, key, &stored) == PAM_SUCCESS ? stored : NULL;
+        state != NULL && state->decision.now != 0 ? &state->decision : NULL;
 
-    if (call->phase == PHASE_END)
-        return earlier != NULL || (decision != NULL && decision->permit) ? PAM_SUCCESS : PAM_IGNORE;
+    if (call->phase == PHASE_CLOSE || call->phase == PHASE_DELETE_CRED)
+        return end(call, state, earlier != NULL ? earlier : decision);
     if (earlier != NULL)
         return adopt(call, earlier);
     if (decision != NULL)
@@ -202,7 +267,7 @@ static int run(const struct call *call, const char *key)
 
     struct task task = {0};
     const char *about = source->asks_about != NULL ? source->asks_about(&task, call) : NULL;
-    const int status = task.starved ? PAM_BUF_ERR : decide(call, key, about);
+    const int status = task.starved ? PAM_BUF_ERR : decide(call, about);
     task_free(&task);
     return status;
 }
@@ -220,7 +285,8 @@ int login_run(pam_handle_t *pamh, enum phase phase, int flags, int argc, const c
                  call.options.config != NULL ? call.options.config : CONFIG_DEFAULT_PATH) < 0)
         return PAM_BUF_ERR;
 
-    const int status = run(&call, key);
+    call.key = key;
+    const int status = run(&call);
     free(key);
     return status;
 }

@@ -13,7 +13,8 @@ enum phase {
     PHASE_SETCRED,
     PHASE_ACCOUNT,
     PHASE_SESSION,
-    PHASE_END /* closing the session or deleting credentials, which decides nothing */
+    PHASE_CLOSE, /* these two decide nothing */
+    PHASE_DELETE_CRED
 };
 
 struct options {
@@ -29,6 +30,7 @@ struct call {
     int flags;
     struct options options;
     const char *user; /* PAM_USER; "" if it is not set */
+    const char *key;  /* under which PAM keeps this line's decision */
 };
 
 enum sighting {

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "mapper/base/accounts.h"
+#include "mapper/credential/ossl.h"
 #include "pam_voms/module.h"
 
 static const char *proxy_path(const struct call *call)
@@ -46,9 +47,8 @@ static bool deny_missing(struct task *task, const char *path)
                 path, task_strerror(task, errno));
 }
 
-static bool load(struct task *task, const void *source, struct chain *chain)
+static bool read_and_prove(struct task *task, const struct call *call, struct chain *chain)
 {
-    const struct call *call = source;
     const char *path = proxy_path(call);
     struct stat status;
 
@@ -69,6 +69,22 @@ static bool load(struct task *task, const void *source, struct chain *chain)
                       check_file(task, call, &status) && chain_read(task, fd, path, chain);
     (void)close(fd);
     return read && chain_prove_key(task, chain);
+}
+
+/* The decision lasts as long as the session, so it gets the certificates and not the key. */
+static bool load(struct task *task, const void *call, struct chain *chain)
+{
+    struct task secret = {0};
+    struct chain whole = {0};
+    bool loaded =
+        read_and_prove(&secret, call, &whole) || deny(task, secret.reason, "%s", secret.detail);
+
+    for (size_t i = 0; i < whole.count; i++)
+        if (X509_up_ref(whole.certs[i]) != 1 || own_cert(task, whole.certs[i]) == NULL ||
+            !chain_add_cert(task, whole.certs[i], chain))
+            loaded = starve(task);
+    task_free(&secret);
+    return loaded;
 }
 
 const struct proxy_source source_env = {.name = "env", .look = look, .load = load};

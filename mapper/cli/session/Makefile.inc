@@ -1,0 +1,2 @@
+voms_map_SOURCES += \
+	mapper/cli/session/sessions.c
