@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "mapper/account/session/logins.h"
+#include "mapper/trust/revocation.h"
 
 /*
  * voms-map ban writes the ban and then reads the sessions. A login writes its session and then
@@ -11,8 +12,13 @@
 static bool still_permitted(struct task *task, const struct decision *permit, bool aged,
                             const struct login *login)
 {
-    (void)aged;
-    return rules_check_bans(task, &permit->config->rules, &login->identity, &(struct match){0});
+    const struct config *config = permit->config;
+
+    if (aged && revocation_judge(task, &config->trust, login->certificates, time(NULL)) ==
+                    REVOCATION_REVOKED)
+        return false;
+    task_forgive(task);
+    return rules_check_bans(task, &config->rules, &login->identity, &(struct match){0});
 }
 
 /* A store that has failed is not asked again, since that would double the wait. */

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "mapper/base/text.h"
+#include "mapper/trust/revocation.h"
 
 /* Cron jobs outlive a reboot too. The second folder serves while the first cannot be written. */
 static const char *const folders[] = {LIB_DIR "/logins", RUN_DIR "/logins"};
@@ -20,7 +21,8 @@ bool login_describe(struct task *task, const struct decision *permit, struct log
     *login = (struct login){.account = permit->account.name,
                             .uid = permit->account.uid,
                             .lease = permit->lease_name,
-                            .identity = {permit->identity.dn, permit->identity.fqans, NULL}};
+                            .identity = {permit->identity.dn, permit->identity.fqans, NULL},
+                            .certificates = revocation_record(task, &permit->path)};
 
     const char *text = login_text(task, login);
     if (EVP_Digest(text, strlen(text), digest, NULL, EVP_sha256(), NULL) != 1)

@@ -56,8 +56,12 @@ const char *login_text(struct task *task, const struct login *login)
         add_line(&text, "dn_key", identity->dn.keys.items[i]);
     for (size_t i = 0; i < identity->fqans.count; i++)
         add_line(&text, "fqan", identity->fqans.items[i].text);
-    for (size_t i = 0; i < login->certificates.count; i++)
-        add_line(&text, "certificate", login->certificates.items[i]);
+    for (const char *next = login->certificates; *next != '\0';) {
+        const size_t length = strnlen(next, SITEFILE_MAX_LINE / 4);
+
+        add_line(&text, "certificates", task_strndup(task, next, length));
+        next += length;
+    }
     return text_string(&text);
 }
 
@@ -110,8 +114,8 @@ static bool take_line(struct task *task, const char *key, const char *value, str
         record->leader.started = number;
     else if (strcmp(key, "dn_key") == 0)
         strings_add(task, &login->identity.dn.keys, value);
-    else if (strcmp(key, "certificate") == 0)
-        strings_add(task, &login->certificates, value);
+    else if (strcmp(key, "certificates") == 0)
+        login->certificates = task_printf(task, "%s%s", login->certificates, value);
     return strcmp(key, "fqan") != 0 || fqans_add(task, &login->identity.fqans, value);
 }
 
@@ -121,7 +125,7 @@ bool record_parse(struct sitefile *file, struct record *record)
     const struct login *login = &record->login;
     char *line = NULL;
 
-    *record = (struct record){.path = file->path, .node = "", .boot = ""};
+    *record = (struct record){.path = file->path, .login.certificates = "", .node = "", .boot = ""};
     while ((line = sitefile_line(file)) != NULL) {
         char *value = strchrnul(line, ' ');
 

@@ -19,7 +19,7 @@ struct login {
     uid_t uid;
     const char *lease; /* its name; NULL for a fixed account */
     struct identity identity;
-    struct strings certificates; /* for revocation_check() */
+    const char *certificates; /* for revocation_judge() */
 };
 
 /* A login, with the details of one session if it comes from a session's file. */
