@@ -207,7 +207,9 @@ leaves_no_key_when_killed() {
     voms-ssh -o "ProxyCommand=sh -c 'touch $PWD/shared/started; cat >/dev/null; :'" gate true &
     pid=$!
     wait_for test -e shared/started
-    assert_equal "$(grep -rlsF -D skip -e "$key" /tmp /var/tmp /run /root /dev/shm || :)" ''
+    # The source and the build folder, with the factory's keys and old logs, may lie in these.
+    assert_equal "$(find /tmp /var/tmp /run /root /dev/shm -xdev -type f \
+        -exec grep -lsF -e "$key" {} + || :)" ''
     kill "-$1" "$pid"
     run wait "$pid"
     assert_status $((128 + $(kill -l "$1")))
@@ -252,7 +254,7 @@ has_help_and_version() {
     assert_stdout X509_USER_PROXY
     run voms-ssh --version
     assert_matches "$stdout" '^voms-ssh \(pam_voms\) [0-9]'
-    run voms-ssh -Z gate
+    run voms-ssh -% gate
     assert_status 255
     assert_stderr 'usage: ssh'
 }

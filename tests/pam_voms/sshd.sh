@@ -47,10 +47,18 @@ END
     sshd_stack sshd
 }
 
+# From OpenSSH 9.8, sshd blocks an address after a few failed authentications.
+sshd_has_penalties() { /usr/sbin/sshd -t -o PerSourcePenalties=no 2>/dev/null; }
+
 # start_sshd_as HOST [OPTION]...: one more server, under another name. SSHD_PORT is its port.
+# Tests of denials fail authentications on purpose, so penalties are off unless SSHD_PENALTIES=on.
 start_sshd_as() {
+    local options=("${@:2}")
+    if [[ ${SSHD_PENALTIES-} != on ]] && sshd_has_penalties; then
+        options+=(-o PerSourcePenalties=no)
+    fi
     SSHD_PORT=$(free_port)
-    "${PRELOAD[@]}" /usr/sbin/sshd -p "$SSHD_PORT" "${@:2}" || fail 'sshd did not start'
+    "${PRELOAD[@]}" /usr/sbin/sshd -p "$SSHD_PORT" "${options[@]}" || fail 'sshd did not start'
     # The default key exchange costs more than all the rest of a login, and would hide our share.
     cat >>/etc/ssh/ssh_config <<END
 Host $1
