@@ -25,6 +25,7 @@ dist_man_MANS = \
 	man/voms-ssh.1
 
 include mapper/Makefile.inc
+libmapper_la_SOURCES += mapper/account/delegated.c mapper/account/delegated.h
 include pam_voms/Makefile.inc
 include client/Makefile.inc
 include packaging/Makefile.inc
