@@ -1,8 +1,23 @@
 libmapper_la_SOURCES += \
-	mapper/account/hook.c \
-	mapper/account/hook.h \
+	mapper/account/clash.c \
+	mapper/account/clash.h \
+	mapper/account/leftovers.c \
+	mapper/account/leftovers.h \
 	mapper/account/no_proxy.c \
 	mapper/account/no_proxy.h \
+	mapper/account/state.c \
+	mapper/account/state.h \
+	mapper/account/walk.c \
+	mapper/account/walk.h
+
+# What only an admin's verbs do stays out of a login's process.
+voms_map_SOURCES += \
+	mapper/account/aside.c \
+	mapper/account/aside.h \
+	mapper/account/clash_survey.c \
+	mapper/account/clash_survey.h \
+	mapper/account/hook.c \
+	mapper/account/hook.h \
 	mapper/account/release.c \
 	mapper/account/release.h \
 	mapper/account/traces.c \

@@ -13,11 +13,12 @@ enum {
 struct query {
     enum {
         USER_BY_NAME,
+        USER_BY_ID,
         GROUP_BY_NAME,
         GROUP_BY_ID
     } kind;
     const char *name;
-    gid_t gid;
+    unsigned id;
     struct passwd *user;
     struct group *group;
 };
@@ -32,9 +33,11 @@ static int ask(struct query *query, struct answer *answer, size_t size)
 {
     if (query->kind == USER_BY_NAME)
         return getpwnam_r(query->name, &answer->user, answer->buffer, size, &query->user);
+    if (query->kind == USER_BY_ID)
+        return getpwuid_r(query->id, &answer->user, answer->buffer, size, &query->user);
     if (query->kind == GROUP_BY_NAME)
         return getgrnam_r(query->name, &answer->group, answer->buffer, size, &query->group);
-    return getgrgid_r(query->gid, &answer->group, answer->buffer, size, &query->group);
+    return getgrgid_r(query->id, &answer->group, answer->buffer, size, &query->group);
 }
 
 static bool look_up(struct task *task, struct query *query)
@@ -52,13 +55,22 @@ static bool look_up(struct task *task, struct query *query)
     if (error == 0 || error == ENOENT || error == ESRCH)
         return true;
     return deny(task, REASON_SITE_ERROR, "cannot look up the %s %s: %s; check nsswitch.conf",
-                query->kind == USER_BY_NAME ? "account" : "group", query->name,
+                query->kind <= USER_BY_ID ? "account" : "group", query->name,
                 task_strerror(task, error));
 }
 
 bool user_by_name(struct task *task, const char *name, const struct passwd **user)
 {
     struct query query = {.kind = USER_BY_NAME, .name = name};
+    const bool answered = look_up(task, &query);
+
+    *user = query.user;
+    return answered;
+}
+
+bool user_by_id(struct task *task, uid_t uid, const struct passwd **user)
+{
+    struct query query = {.kind = USER_BY_ID, .name = task_printf(task, "%u", uid), .id = uid};
     const bool answered = look_up(task, &query);
 
     *user = query.user;
@@ -76,7 +88,7 @@ bool group_by_name(struct task *task, const char *name, const struct group **gro
 
 bool group_by_id(struct task *task, gid_t gid, const struct group **group)
 {
-    struct query query = {.kind = GROUP_BY_ID, .name = task_printf(task, "%u", gid), .gid = gid};
+    struct query query = {.kind = GROUP_BY_ID, .name = task_printf(task, "%u", gid), .id = gid};
     const bool answered = look_up(task, &query);
 
     *group = query.group;

@@ -13,6 +13,7 @@
 #define FRONT_ACCOUNT_DEFAULT "grid"
 
 bool user_by_name(struct task *task, const char *name, const struct passwd **user);
+bool user_by_id(struct task *task, uid_t uid, const struct passwd **user);
 bool group_by_name(struct task *task, const char *name, const struct group **group);
 bool group_by_id(struct task *task, gid_t gid, const struct group **group);
 

@@ -1,0 +1,20 @@
+#include "mapper/account/state.h"
+
+#include <errno.h>
+#include <string.h>
+#include <sys/stat.h>
+
+/* The umask is the host's, so the mode is set apart. */
+static bool make(const char *path, mode_t mode)
+{
+    return mkdir(path, mode) == 0 ? chmod(path, mode) == 0 : errno == EEXIST;
+}
+
+bool state_folder_make(struct task *task, const char *path)
+{
+    const char *parent = task_strndup(task, path, (size_t)(strrchr(path, '/') - path));
+
+    if (make(path, 0700) || (errno == ENOENT && make(parent, 0755) && make(path, 0700)))
+        return true;
+    return deny(task, REASON_SITE_ERROR, "cannot make %s: %s", path, task_strerror(task, errno));
+}
