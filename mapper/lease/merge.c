@@ -61,9 +61,7 @@ static bool read_holdings(struct holdings *holdings, struct strings *accounts, s
     struct task *task = store->task;
     struct leases all = {0};
 
-    if (!store->methods->list(store, &all) ||
-        (store->methods->list_ended != NULL &&
-         !store->methods->list_ended(store, &holdings->ended)))
+    if (!store->methods->list(store, &all) || !store->methods->list_ended(store, &holdings->ended))
         return false;
     for (size_t i = 0; i < all.count; i++) {
         const struct lease *lease = &all.items[i];

@@ -24,7 +24,6 @@ struct tenure {
     time_t start;       /* when it was leased, or migrated into the store */
     time_t end;         /* 0 while it lasts */
     time_t known_since; /* the store knows nothing of the account before this; 0: nothing at all */
-    const char *doubt;  /* NULL, or why the store cannot tell who held it then; escape it */
 };
 
 /* A node's record that it has sessions open on an account. The node keeps their details. */
@@ -142,10 +141,10 @@ struct store_methods {
     /* Makes what the store needs, and these accounts. `added` counts those that were not there. */
     bool (*init)(struct store *store, const struct strings *accounts, size_t *added);
 
-    /* Tells who held an account at a time. NULL in a store that keeps no history. */
+    /* Tells who held an account at a time. Denies for a gap in the history, or after its end. */
     bool (*history)(struct store *store, const char *account, time_t when, struct tenure *tenure);
 
-    /* Adds the leases that have ended, each with its end for `last_use`. NULL like history(). */
+    /* Adds the leases that have ended, each with its end for `last_use`. */
     bool (*list_ended)(struct store *store, struct leases *leases);
 
     /* From this call on, a database admits no other migration until the store is closed. */

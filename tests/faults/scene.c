@@ -12,6 +12,7 @@
 #include "mapper/account/no_proxy.h"
 #include "mapper/lease/store.h"
 #include "tests/factory/factory.h"
+#include "tests/factory/load.h"
 #include "tests/harness/sandbox.h"
 
 #define CONFIG SCENE_SITE "/pam_voms.conf"
@@ -73,17 +74,6 @@ void scene_reset(const struct scene *scene)
                     "link");
 }
 
-static bool load(struct task *task, const void *path, struct chain *chain)
-{
-    const int fd = open(path, O_RDONLY | O_CLOEXEC);
-
-    if (fd < 0)
-        return deny(task, REASON_NO_CREDENTIAL, "cannot open the proxy");
-    const bool loaded = chain_read(task, fd, path, chain);
-    (void)close(fd);
-    return loaded;
-}
-
 static void log_line(void *context, int priority, const char *line)
 {
     ((struct outcome *)context)->audit_lines += starts_with(line, "decision=");
@@ -140,7 +130,7 @@ void scene_play(const struct scene *scene, struct outcome *outcome)
 {
     const struct request request = {
         .config_path = CONFIG,
-        .load = scene->act == ACT_PROXY ? load : NULL,
+        .load = scene->act == ACT_PROXY ? load_proxy_file : NULL,
         .source = SCENE_SITE "/proxy.pem",
         .dn = FACTORY_USER_DN,
         .fqans = {(const char *[]){"/atlas"}, 1},

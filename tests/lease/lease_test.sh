@@ -47,14 +47,16 @@ a_login_records_its_use() {
     (($(store_leases site | cut -d ' ' -f 3) >= before + 86400))
 }
 
-the_lowest_free_account_is_taken() {
+accounts_that_were_never_used_go_first() {
     site
-    fill 4
+    fill 18
     release atlas003
     release atlas002
-    gets 5 'permit atlas002 new'
-    gets 6 'permit atlas003 new'
-    gets 2 'permit atlas005 new'
+    MODE=preview gets 19 'permit atlas019 new'
+    gets 19 'permit atlas019 new'
+    gets 2 'permit atlas020 new'
+    gets 20 'permit atlas002 new'
+    gets 21 'permit atlas003 new'
 }
 
 accounts_are_ordered_by_number() {
@@ -99,7 +101,7 @@ a_second_role_keeps_its_lease_whatever_becomes_of_the_first() {
     release atlas001
     login role.pem
     assert_equal "$answer" 'permit atlasprd001 held'
-    gets 1 'permit atlas001 new'
+    gets 1 'permit atlas002 new'
 }
 
 # Random units, which no compression brings within the size of a B-tree's entry.
@@ -153,7 +155,7 @@ a_pool_over_90_percent_full_logs_a_warning() {
     assert_contains "$(syslog_lines)" 'the pool atlas is over 90% full (19 of 20)'
     release atlas001
     syslog_clear
-    gets 20 'permit atlas001 new'
+    gets 20 'permit atlas020 new'
     assert_contains "$(syslog_lines)" '(19 of 20)'
 }
 
@@ -253,7 +255,7 @@ on_both_stores \
     the_same_user_gets_the_same_account \
     letter_case_does_not_make_another_user \
     a_login_records_its_use \
-    the_lowest_free_account_is_taken \
+    accounts_that_were_never_used_go_first \
     accounts_are_ordered_by_number \
     a_pool_is_its_name_and_digits_alone \
     a_pools_name_may_end_in_a_digit \

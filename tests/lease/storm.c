@@ -21,6 +21,7 @@
 
 #include "mapper/base/text.h"
 #include "mapper/mapper.h"
+#include "tests/factory/load.h"
 
 enum {
     EXIT_TROUBLE = 2
@@ -44,16 +45,6 @@ static void require(bool good, const char *what)
 {
     if (!good)
         err(EXIT_TROUBLE, "%s", what);
-}
-
-static bool load(struct task *task, const void *path, struct chain *chain)
-{
-    const int fd = open(path, O_RDONLY | O_CLOEXEC);
-
-    require(fd >= 0, path);
-    const bool loaded = chain_read(task, fd, path, chain);
-    (void)close(fd);
-    return loaded;
 }
 
 static void log_in(const struct request *request)
@@ -102,7 +93,7 @@ static void read_logins(struct task *task, struct storm *storm)
         require(storm->logins != NULL && words[1] != NULL, "a login is CONFIG PROXY [USER]");
         storm->logins[storm->count++] = (struct request){
             .config_path = words[0],
-            .load = storm->rules_alone ? NULL : load,
+            .load = storm->rules_alone ? NULL : load_proxy_file,
             .source = words[1],
             .dn = task_printf(task, "/DC=org/DC=example/CN=Test User %s", words[1]),
             .fqans = {fqans, COUNT_OF(fqans)},

@@ -82,3 +82,28 @@ assert_sound() {
     done
     assert_equal "$(LC_ALL=C comm -23 <(echo "$grants") <(echo "$leases"))" ''
 }
+
+# moment: prints a time, in a second of its own: nothing before or after this call happens in it.
+moment() {
+    local second=$((EPOCHSECONDS + 1))
+    wait_for files_are_newer_than "$second"
+    date -u -d "@$second" +%FT%TZ
+}
+
+# Files get their times from a coarser clock than date's.
+files_are_newer_than() { touch /tmp/clock && (($(stat -c %Y /tmp/clock) > $1)); }
+
+# held_at TIME ACCOUNT NUMBER: `who` names that user of the crowd.
+held_at() {
+    run voms-map who --config "$conf" --at "$1" "$2"
+    assert_status 0
+    assert_equal "$stdout" "/dc=org/dc=example/cn=test user $3"
+}
+
+# unheld_at TIME ACCOUNT TEXT: `who` names no one, and says this.
+unheld_at() {
+    run voms-map who --config "$conf" --at "$1" "$2"
+    assert_status 1
+    assert_equal "$stdout" ''
+    assert_stderr "$3"
+}

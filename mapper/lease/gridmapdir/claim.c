@@ -4,12 +4,15 @@
  */
 #include <errno.h>
 #include <fcntl.h>
-#include <stdlib.h>
+#include <limits.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "mapper/base/accounts.h"
-#include "mapper/lease/gridmapdir/folder.h"
+#include "mapper/lease/gridmapdir/history.h"
+#include "mapper/lease/gridmapdir/occupancy.h"
+#include "mapper/lease/gridmapdir/orphans.h"
+#include "mapper/lease/gridmapdir/queue.h"
 
 enum outcome {
     WON,
@@ -19,57 +22,26 @@ enum outcome {
     FAILED
 };
 
-/* After a restore without hard links every account looks free, and only such leases tell. */
-static bool check_linked(const struct folder *folder, const char *file, const char *pool)
-{
-    struct statx status = {.stx_nlink = 1};
-
-    for (int tries = 0; tries < 3 && status.stx_nlink == 1; tries++)
-        if (!folder_stat(folder, file, &status))
-            return false;
-    if (status.stx_nlink != 1)
-        return true;
-
-    const char *account = hint_read(folder, file).account;
-    if (account != NULL && !folder_stat(folder, account, &status))
-        return false;
-    return (account != NULL && (status.stx_nlink == 0 || !account_in_pool(account, pool))) ||
-           deny_orphan(folder, file);
-}
-
-static int by_account(const void *left, const void *right)
-{
-    return account_order(*(const char *const *)left, *(const char *const *)right);
-}
-
 /* One pass over the names and inodes, with no stat() for each file. */
-static bool find_free(struct folder *folder, struct store_claim *claim, struct strings *spare)
+static bool find_free(struct folder *folder, struct store_claim *claim, struct queue *queue)
 {
-    struct task *task = folder->store.task;
-    const char *pool = claim->request->pool;
-
     if (!folder->scanned && !folder_scan(folder, &folder->accounts, &folder->leases))
         return false;
     folder->scanned = false;
+    if (!check_orphans(folder, claim->request))
+        return false;
+    for (size_t i = 0; i < folder->accounts.count; i++) {
+        const struct entry *account = &folder->accounts.items[i];
 
-    const struct entries accounts = folder->accounts;
-    const struct entries leases = folder->leases;
-    for (size_t i = 0; i < leases.count; i++)
-        if (entries_find(&accounts, leases.items[i].inode) == NULL &&
-            !check_linked(folder, leases.items[i].name, pool))
-            return false;
-    claim->size = 0;
-    for (size_t i = 0; i < accounts.count; i++) {
-        if (!account_in_pool(accounts.items[i].name, pool))
+        if (!account_in_pool(account->name, queue->pool))
             continue;
-        claim->size++;
-        if (entries_find(&leases, accounts.items[i].inode) == NULL)
-            strings_add(task, spare, accounts.items[i].name);
+        queue->pool_size++;
+        if (entries_find(&folder->leases, account->inode) == NULL)
+            queue_add(queue, account->name);
     }
-    if (spare->count > 1)
-        qsort(spare->items, spare->count, sizeof *spare->items, by_account);
-    claim->used = claim->size - spare->count;
-    return !task->starved;
+    claim->size = queue->pool_size;
+    claim->used = claim->size - queue->count;
+    return !folder->store.task->starved;
 }
 
 /* Whether one of the user's names, but for `except`, holds an account of this pool. */
@@ -116,6 +88,30 @@ static enum outcome link_lease(const struct folder *folder, const struct store_c
     return outcome == WON || folder_remove(folder, file, 0) ? outcome : FAILED;
 }
 
+/*
+ * A clean-up job frees a lease whatever sessions it has. The request's vet() sees what the last
+ * holder has on this host, but only the records tell of other nodes.
+ */
+static enum outcome check_vacant(struct folder *folder, const char *account)
+{
+    struct occupancies occupancies = {0};
+    char host[HOST_NAME_MAX + 1] = "";
+
+    if (!folder_list_occupancies(&folder->store, account, &occupancies))
+        return FAILED;
+    (void)gethostname(host, sizeof host);
+    for (size_t i = 0; i < occupancies.count; i++) {
+        if (strcmp(occupancies.items[i].node, host) == 0)
+            continue;
+        task_deny(folder->store.task, REASON_ACCOUNT_REFUSED,
+                  "%s is free, but its last holder still has a session on %s; end it, or if that "
+                  "node is gone, remove its record from %s/" SESSIONS,
+                  account, occupancies.items[i].node, folder->store.label);
+        return NEXT;
+    }
+    return WON;
+}
+
 static enum outcome offer(struct folder *folder, const struct store_claim *claim,
                           const char *account, const struct statx *status)
 {
@@ -128,6 +124,18 @@ static enum outcome offer(struct folder *folder, const struct store_claim *claim
 
     const enum store_result result = store_offer(&folder->store, claim, account);
     return result == STORE_DONE ? WON : result == STORE_AGAIN ? NEXT : FAILED;
+}
+
+/* An account that was not leased after all must not count as used. */
+static void take_back_hint(int fd, const struct statx *before)
+{
+    const struct timespec times[2] = {{.tv_nsec = UTIME_OMIT},
+                                      {before->stx_mtime.tv_sec, before->stx_mtime.tv_nsec}};
+    struct statx status;
+
+    if (before->stx_size == 0 && file_stat(fd, &status) && status.stx_nlink == 1 &&
+        ftruncate(fd, 0) == 0)
+        (void)futimens(fd, times);
 }
 
 static enum outcome take_locked(struct folder *folder, const struct store_claim *claim,
@@ -145,26 +153,37 @@ static enum outcome take_locked(struct folder *folder, const struct store_claim 
         return FAILED;
     }
 
-    const enum outcome outcome = offer(folder, claim, account, &status);
+    enum outcome outcome = offer(folder, claim, account, &status);
     if (outcome != WON)
         return outcome;
     /* The hint is a luxury, unless it is the only record of a hashed name. It also sets mtime. */
     if (!hint_write(task, fd, account, hashed ? claim->name : NULL) &&
         (hashed || task->starved || futimens(fd, NULL) != 0)) {
         folder_deny(folder, "write to", account);
-        return FAILED;
+        outcome = FAILED;
+    } else {
+        outcome = link_lease(folder, claim, account, file, status.stx_ino);
     }
-    return link_lease(folder, claim, account, file, status.stx_ino);
+    if (outcome == WON)
+        history_record(folder, &(struct deed){account, fd, &status, NULL, claim->name});
+    else
+        take_back_hint(fd, &status);
+    return outcome;
 }
 
 static enum outcome try_account(struct folder *folder, const struct store_claim *claim,
-                                const char *account)
+                                const char *account, enum wear wear)
 {
     struct statx status;
     int fd = -1;
 
     if (!folder_stat(folder, account, &status))
         return FAILED;
+
+    const enum outcome vacant =
+        wear != WEAR_NONE && status.stx_nlink == 1 ? check_vacant(folder, account) : WON;
+    if (vacant != WON)
+        return vacant;
     if (claim->request->mode != LEASE_TAKE || status.stx_nlink != 1)
         return offer(folder, claim, account, &status);
 
@@ -180,16 +199,17 @@ static enum outcome try_account(struct folder *folder, const struct store_claim 
 enum store_result folder_claim(struct store *store, struct store_claim *claim)
 {
     struct folder *folder = (struct folder *)store;
-    struct strings spare = {0};
+    struct queue queue = {.folder = folder,
+                          .pool = claim->request->pool,
+                          .may_write = claim->request->mode == LEASE_TAKE};
     enum outcome outcome = NEXT;
     bool busy = false;
 
-    if (!find_free(folder, claim, &spare))
+    if (!find_free(folder, claim, &queue))
         return STORE_DENIED;
-    for (size_t i = 0; i < spare.count && (outcome == NEXT || outcome == BUSY); i++) {
-        claim->account = spare.items[i];
+    while ((outcome == NEXT || outcome == BUSY) && (claim->account = queue_next(&queue)) != NULL) {
         claim->used++;
-        outcome = try_account(folder, claim, claim->account);
+        outcome = try_account(folder, claim, claim->account, queue.wear);
         busy |= outcome == BUSY;
     }
     if (outcome == WON)

@@ -20,10 +20,11 @@ enum {
 void folder_deny(const struct folder *folder, const char *action, const char *name)
 {
     struct task *task = folder->store.task;
+    const bool squashed = (errno == EACCES || errno == EPERM) && geteuid() == 0;
     const char *cause = task_strerror(task, errno);
 
-    task_deny(task, REASON_SITE_ERROR, "cannot %s %s/%s: %s", action, folder->store.label, name,
-              cause);
+    task_deny(task, REASON_SITE_ERROR, "cannot %s %s/%s: %s%s", action, folder->store.label, name,
+              cause, squashed ? "; if it is on NFS, export it with no_root_squash" : "");
 }
 
 bool deny_orphan(const struct folder *folder, const char *file)

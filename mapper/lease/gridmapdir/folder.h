@@ -24,10 +24,16 @@ struct folder {
     struct store store; /* its label is the path */
     int fd;
 
-    /* What find_by_stem() has read, so that the claim that follows need not read it again. */
+    /* The last scan. If find_by_stem() made it, the claim that follows makes none of its own. */
     bool scanned;
     struct entries accounts, leases;
 };
+
+/* The same folder with another task, for work whose failure must deny nothing. */
+static inline struct folder folder_aside(const struct folder *folder, struct task *task)
+{
+    return (struct folder){.store = {.task = task, .label = folder->store.label}, .fd = folder->fd};
+}
 
 /* Denies with site-error "cannot ACTION PATH/NAME: the text of errno", and is false. */
 #define folder_fail(folder, action, name) (folder_deny(folder, action, name), never())
@@ -82,6 +88,9 @@ enum store_result folder_claim(struct store *store, struct store_claim *claim);
 bool folder_get_state(struct store *store, enum store_state *state);
 bool folder_set_state(struct store *store, enum store_state state);
 bool folder_import(struct store *store, struct transfer *transfer);
+
+/* When the folder was retired, or 0 if it is active. */
+bool folder_retired_since(const struct folder *folder, time_t *since);
 
 /* Denies if the folder is retired. The answer holds for an account as long as it stays locked. */
 bool folder_active(struct store *store);

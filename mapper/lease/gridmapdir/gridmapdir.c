@@ -8,6 +8,7 @@
 #include "mapper/base/accounts.h"
 #include "mapper/base/sitefile.h"
 #include "mapper/lease/backoff.h"
+#include "mapper/lease/gridmapdir/history.h"
 #include "mapper/lease/gridmapdir/occupancy.h"
 
 static bool find(struct store *store, const struct strings *names, const char *pool,
@@ -67,6 +68,8 @@ static enum store_result use(const struct folder *folder, const char *name, cons
     if (result == STORE_DONE && futimens(fd, NULL) != 0)
         task_warn(task, "cannot record the use of %s/%s: %s", folder->store.label, account,
                   task_strerror(task, errno));
+    else if (result == STORE_DONE)
+        history_record(folder, &(struct deed){account, fd, &status, name, name});
     (void)close(fd);
     return result;
 }
@@ -151,18 +154,18 @@ static bool list(struct store *store, struct leases *leases)
 
 /* Whether the locked account is still held as it was listed, last use included. */
 static enum store_result check_unused(const struct folder *folder, int fd,
-                                      const struct lease *lease, const char *file)
+                                      const struct lease *lease, const char *file,
+                                      struct statx *status)
 {
     const char *account = NULL;
-    struct statx status;
 
     /* That waits for a third link to go, and tells what to do about one that stays. */
     if (!folder_find(folder, file, &account))
         return STORE_DENIED;
 
-    const enum store_result result = check_held(folder, fd, file, &status);
-    return result == STORE_DONE && status.stx_mtime.tv_sec != lease->last_use ? STORE_AGAIN
-                                                                              : result;
+    const enum store_result result = check_held(folder, fd, file, status);
+    return result == STORE_DONE && status->stx_mtime.tv_sec != lease->last_use ? STORE_AGAIN
+                                                                               : result;
 }
 
 static enum store_result
@@ -171,6 +174,7 @@ release(struct store *store, const struct lease *lease,
 {
     const struct folder *folder = (struct folder *)store;
     const char *file = lease_file_name(store->task, lease->name);
+    struct statx status;
     int fd = -1;
 
     if (lease->account == NULL) {
@@ -181,16 +185,19 @@ release(struct store *store, const struct lease *lease,
         return STORE_DENIED;
 
     enum store_result result =
-        folder_active(store) ? check_unused(folder, fd, lease, file) : STORE_DENIED;
+        folder_active(store) ? check_unused(folder, fd, lease, file, &status) : STORE_DENIED;
     /* LCMAPS takes no lock, and may have used the lease while `prepare` ran. */
     if (result == STORE_DONE)
-        result = prepare(store->task, lease, context) ? check_unused(folder, fd, lease, file)
-                                                      : STORE_DENIED;
+        result = prepare(store->task, lease, context)
+                     ? check_unused(folder, fd, lease, file, &status)
+                     : STORE_DENIED;
     if (result == STORE_DONE &&
         !(occupancy_remove_all(folder, lease->account) && folder_remove(folder, file, 0)))
         result = STORE_DENIED;
     if (result == STORE_DONE && ftruncate(fd, 0) != 0)
         task_warn(store->task, "cannot empty %s/%s", store->label, lease->account);
+    if (result == STORE_DONE)
+        history_record(folder, &(struct deed){lease->account, fd, &status, lease->name, NULL});
     (void)close(fd);
     return result;
 }
@@ -245,6 +252,8 @@ struct store *gridmapdir_open(struct task *task, const char *path)
         .leave = folder_leave,
         .list_occupancies = folder_list_occupancies,
         .init = init,
+        .history = folder_history,
+        .list_ended = folder_list_ended,
         .get_state = folder_get_state,
         .set_state = folder_set_state,
         .import = folder_import,

@@ -7,8 +7,6 @@
 #include "mapper/base/text.h"
 #include "mapper/lease/gridmapdir/subfolder.h"
 
-#define SESSIONS ".sessions"
-
 /* No account's name has a tilde. A host's name may have any byte, so odd ones become %xx. */
 static const char *record_name(struct task *task, const char *account, const char *node)
 {

@@ -85,6 +85,16 @@ static bool park(const struct folder *folder, const struct lease *lease, int fd)
                 folder->store.label, lease->account);
 }
 
+bool folder_retired_since(const struct folder *folder, time_t *since)
+{
+    struct statx status;
+
+    if (!folder_stat(folder, RETIRED, &status))
+        return false;
+    *since = ((status.stx_mask & STATX_BTIME) != 0 ? status.stx_btime : status.stx_mtime).tv_sec;
+    return true;
+}
+
 bool folder_get_state(struct store *store, enum store_state *state)
 {
     struct statx status;
