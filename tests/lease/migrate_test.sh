@@ -40,6 +40,12 @@ snapshot() {
     sql main 'TABLE store; TABLE history; SELECT * FROM accounts ORDER BY account'
 }
 
+# With no unused account left, the next user gets one that was released.
+shrink_the_pool_to_three() {
+    rm site/gridmapdir/atlas0{04..20}
+    sql main "DELETE FROM accounts WHERE stem = 'atlas' AND account > 'atlas003'"
+}
+
 # stops_at TEXT
 stops_at() {
     local before
@@ -99,6 +105,7 @@ a_second_run_changes_nothing() {
 }
 
 a_later_run_brings_later_uses_and_no_released_lease() {
+    shrink_the_pool_to_three
     migrates "$there"
     conf=$new release atlas001
     conf=$new release atlas003
@@ -112,6 +119,7 @@ a_later_run_brings_later_uses_and_no_released_lease() {
 }
 
 there_and_back_again() {
+    shrink_the_pool_to_three
     migrates "$there"
     conf=$new release atlas001
     conf=$new release atlas003
@@ -122,6 +130,8 @@ there_and_back_again() {
     conf=$new gets 4 'deny site-error voms-map migrate has retired'
     gets 3 'permit atlas001 held'
     gets 4 'permit atlas003 new'
+    touch site/gridmapdir/atlas00{4,5}
+    voms-map init --config "$old" >/dev/null
     gets 1 'permit atlas004 new'
     migrates "$there"
     conf=$new gets 1 'permit atlas004 held'

@@ -5,6 +5,7 @@
 #     on_both_stores one_case another_case
 
 STORE=gridmapdir
+ROUTE=main # or "pooler", to reach that server through PgBouncer
 SERVERS=/run/test-postgresql
 SERVER_PROGRAMS=$(printf '%s\n' /usr/lib/postgresql/*/bin | sort -V | tail -n 1)
 
@@ -18,6 +19,16 @@ on_both_stores() {
     done
 }
 
+# on_both_routes FUNCTION...: two cases for each, in PostgreSQL, directly and through PgBouncer.
+on_both_routes() {
+    local function ROUTE STORE=postgresql
+    for ROUTE in main pooler; do
+        for function; do
+            test_case "$function (${ROUTE/main/direct})" "$function"
+        done
+    done
+}
+
 # store_site SITE [FIELD]...: makes the factory's site anew, with its leases in $STORE.
 # In PostgreSQL, that is the database "leases" on the server "main", with the gridmapdir's accounts.
 store_site() {
@@ -27,12 +38,18 @@ store_site() {
         return
     fi
     server_ready main
+    [[ $ROUTE == main ]] || pooler_ready
     sql main 'DROP SCHEMA IF EXISTS pam_voms CASCADE'
-    factory site "$1" "conf.lease_store=\"$(server_uri pam_voms main)\"" \
-        "conf.lease_store_reader=\"$(server_uri pam_voms_reader main)\"" \
+    factory site "$1" "conf.lease_store=\"$(server_uri pam_voms "$ROUTE")\"" \
+        "conf.lease_store_reader=\"$(server_uri pam_voms_reader "$ROUTE")\"" \
         conf.lease_store_timeout=60 "${@:2}"
     voms-map init --config "$1/pam_voms.conf" >/dev/null
 }
+
+# configure KEY VALUE: changes a line of $conf. use_servers SERVER...: sets lease_store.
+# shellcheck disable=SC2154
+configure() { sed -i "s|^$1 =.*|$1 = \"${2//&/\\&}\"|" "$conf"; }
+use_servers() { configure lease_store "$(server_uri pam_voms "$@")"; }
 
 # store_age SITE ACCOUNT SECONDS: the account's lease was last used that long ago.
 store_age() {
@@ -147,4 +164,46 @@ server_ready() {
     server_start "$1"
     sql "$1" 'CREATE ROLE pam_voms LOGIN; CREATE ROLE pam_voms_reader LOGIN' postgres
     sql "$1" 'CREATE DATABASE leases OWNER pam_voms' postgres
+}
+
+# pooler_start FILE: PgBouncer with that configuration. It runs until the test ends.
+pooler_start() {
+    install -d -o postgres -g postgres /var/log/postgresql
+    rm -f /var/log/postgresql/pgbouncer.log
+    (cd / && setpriv --reuid postgres --regid postgres --clear-groups pgbouncer -dq "$1")
+}
+
+# pooler_ready: PgBouncer runs before "main", in transaction mode and otherwise with its defaults.
+# server_port and server_uri know it as the server "pooler".
+pooler_ready() {
+    local folder=$SERVERS/pooler
+    if [[ ! -d $folder ]]; then
+        install -d -o postgres -g postgres "$folder"
+        free_port >"$folder/port"
+        printf '"%s" ""\n' pam_voms pam_voms_reader >"$folder/users"
+        cat >"$folder/pgbouncer.ini" <<END
+[databases]
+leases = host=127.0.0.1 port=$(server_port main)
+[pgbouncer]
+pool_mode = transaction
+listen_addr = 127.0.0.1
+listen_port = $(server_port pooler)
+unix_socket_dir =
+auth_type = trust
+auth_file = $folder/users
+logfile = $folder/log
+pidfile = $folder/pid
+END
+    fi
+    port_is_open "$(server_port pooler)" || pooler_start "$folder/pgbouncer.ini"
+    wait_for port_is_open "$(server_port pooler)"
+    wait_for test -s "$folder/pid"
+}
+
+pooler_is_gone() { ! port_is_open "$(server_port pooler)"; }
+
+pooler_kill() {
+    kill -KILL "$(<"$SERVERS/pooler/pid")"
+    wait_for pooler_is_gone
+    rm "$SERVERS/pooler/pid"
 }

@@ -1,4 +1,4 @@
-/* Listing, releasing and adding accounts. */
+/* Listing and adding accounts. */
 #include <stdlib.h>
 
 #include "mapper/lease/postgresql/bulk.h"
@@ -13,60 +13,25 @@ static int lease_order(const void *left, const void *right)
 
 bool database_list(struct store *store, struct leases *leases)
 {
-    if (!bulk_list(store, "SELECT account, name, seconds(last_use) FROM accounts", NULL, leases))
+    if (!bulk_list(store, "SELECT account, name, seconds(last_use) FROM accounts", leases))
         return false;
     if (leases->count > 1)
         qsort(leases->items, leases->count, sizeof *leases->items, lease_order);
     return true;
 }
 
-bool database_find_by_stem(struct store *store, const char *stem, struct leases *leases)
+static bool add_accounts(struct channel *channel, const struct strings *accounts, size_t *added)
 {
-    return bulk_list(
-        store, "SELECT account, name, seconds(last_use) FROM accounts WHERE starts_with(name, $1)",
-        VALUES(stem), leases);
-}
-
-enum store_result database_release(struct store *store, const struct lease *lease,
-                                   bool (*prepare)(struct task *task, const struct lease *lease,
-                                                   void *context),
-                                   void *context)
-{
-    struct session *session = schema_check(store);
-
-    if (session == NULL || !bulk_begin(session))
-        return STORE_DENIED;
-
-    /* The row stays locked, and the holder's logins wait, until `prepare` is done. */
-    const struct rows *held =
-        session_query(session,
-                      "SELECT (SELECT state = 'active' FROM store) FROM accounts"
-                      " WHERE account = $1 AND name = $2 AND seconds(last_use) = $3 FOR UPDATE",
-                      VALUES(lease->account, lease->name,
-                             task_printf(store->task, "%lld", (long long)lease->last_use)));
-    if (held != NULL && (held->count == 0 || !rows_true(held, 0, 0))) {
-        session_rollback(session);
-        return held->count == 0 ? STORE_AGAIN : store_deny_retired(store);
-    }
-    const bool freed =
-        held != NULL && prepare(store->task, lease, context) &&
-        session_query(
-            session,
-            "UPDATE accounts SET name = NULL, leased = NULL, last_use = NULL WHERE account = $1",
-            VALUES(lease->account)) != NULL;
-    return bulk_end(session, freed) ? STORE_DONE : STORE_DENIED;
-}
-
-static bool add_accounts(struct session *session, const struct strings *accounts, size_t *added)
-{
+    if (channel_query(channel, "SELECT pg_advisory_xact_lock(" LOCK_CLASS ")", NULL) == NULL)
+        return false;
     for (size_t start = 0; start < accounts->count; start += BATCH) {
-        struct text batch = {.task = session->task};
+        struct text batch = {.task = channel->task};
 
         for (size_t i = start; i < accounts->count && i < start + BATCH; i++)
             array_add(&batch, accounts->items[i]);
 
         const struct rows *rows =
-            session_query(session,
+            channel_query(channel,
                           "INSERT INTO accounts (account) SELECT unnest($1::text[])"
                           " ON CONFLICT (account) DO NOTHING RETURNING 1",
                           VALUES(array_value(&batch)));
@@ -74,7 +39,7 @@ static bool add_accounts(struct session *session, const struct strings *accounts
             return false;
         *added += rows->count;
     }
-    return session_query(session,
+    return channel_query(channel,
                          "DELETE FROM sizes; INSERT INTO sizes SELECT stem, count(*) FROM accounts"
                          " WHERE stem <> account GROUP BY stem; ANALYZE accounts, sizes, store",
                          NULL) != NULL;
@@ -82,9 +47,10 @@ static bool add_accounts(struct session *session, const struct strings *accounts
 
 bool database_init(struct store *store, const struct strings *accounts, size_t *added)
 {
-    struct session *session = &database_of(store)->session;
+    struct channel *channel = database_call(store, CALL_OTHER);
 
+    /* Two transactions, since logins wait for one that extends the schema. */
     *added = 0;
-    return bulk_begin(session) &&
-           bulk_end(session, schema_make(store) && add_accounts(session, accounts, added));
+    return bulk_begin(channel) && channel_end(channel, schema_make(store)) && bulk_begin(channel) &&
+           channel_end(channel, add_accounts(channel, accounts, added));
 }

@@ -2,37 +2,27 @@
 
 #include "mapper/lease/postgresql/schema.h"
 
-bool bulk_begin(struct session *session)
+bool bulk_begin(struct channel *channel)
 {
-    session->patient = true;
-    return session_query(session,
-                         "BEGIN; SET statement_timeout = 0;"
-                         "SET idle_in_transaction_session_timeout = 0",
-                         NULL) != NULL;
+    channel_restart(channel, true);
+    return channel_begin(channel);
 }
 
-bool bulk_end(struct session *session, bool good)
+bool leases_from_rows(struct task *task, const struct rows *rows, struct leases *leases)
 {
-    if (good && session_query(session, "COMMIT", NULL) != NULL)
-        return true;
-    session_rollback(session);
-    return false;
-}
-
-bool bulk_list(struct store *store, const char *sql, const char *const *values,
-               struct leases *leases)
-{
-    struct session *session = schema_check(store);
-
-    if (session == NULL || !bulk_begin(session))
-        return false;
-
-    const struct rows *rows = session_query(session, sql, values);
-    if (!bulk_end(session, rows != NULL))
-        return false;
-    for (size_t i = 0; i < rows->count; i++)
-        leases_add(store->task, leases,
+    for (size_t i = 0; rows != NULL && i < rows->count; i++)
+        leases_add(task, leases,
                    (struct lease){rows_text(rows, i, 0), rows_text(rows, i, 1),
                                   (time_t)rows_number(rows, i, 2)});
-    return !store->task->starved;
+    return rows != NULL && !task->starved;
+}
+
+bool bulk_list(struct store *store, const char *sql, struct leases *leases)
+{
+    struct channel *channel = schema_call(store, CALL_OTHER);
+
+    if (channel == NULL)
+        return false;
+    channel_restart(channel, true);
+    return leases_from_rows(store->task, channel_query(channel, sql, NULL), leases);
 }

@@ -5,13 +5,12 @@
 #include "mapper/lease/postgresql/database.h"
 
 /* Starts a transaction that may run over every account, and so is not held to a login's time. */
-bool bulk_begin(struct session *session);
+bool bulk_begin(struct channel *channel);
 
-/* Commits work that is good, and undoes the rest. */
-bool bulk_end(struct session *session, bool good);
+/* Adds the leases of rows that give account, name and time. False if `rows` is NULL. */
+bool leases_from_rows(struct task *task, const struct rows *rows, struct leases *leases);
 
-/* Adds the leases that a query gives as account, name and time. */
-bool bulk_list(struct store *store, const char *sql, const char *const *values,
-               struct leases *leases);
+/* A whole method: adds the leases that such a query gives. */
+bool bulk_list(struct store *store, const char *sql, struct leases *leases);
 
 #endif

@@ -5,6 +5,7 @@
 #include "mapper/base/accounts.h"
 #include "mapper/lease/postgresql/methods.h"
 #include "mapper/lease/postgresql/schema.h"
+#include "mapper/lease/postgresql/standby.h"
 
 /*
  * SQL for the accounts of the pool $1. A pool's name may end in digits, so one stem (an account
@@ -19,24 +20,37 @@
     " ELSE (SELECT count(*) FROM accounts"                                                         \
     "       WHERE account >= $1 || '0' AND account < $1 || ':' AND " IN_POOL ") END"
 
-/* The lowest free account after $2, if any, beside whether the store is active. */
-#define NEXT_FREE(locking)                                                                         \
-    "SELECT state = 'active', (SELECT account " FREE_IN_POOL                                       \
-    " AND (length(account), account) > (length($2), $2)" LOWEST_FIRST " LIMIT 1 " locking          \
-    ") FROM store"
+/*
+ * The first free account after $2, if any, beside whether the store is active. `rank` is SQL that
+ * puts the accounts which were never used first, and $3 is the rank of $2.
+ */
+#define NEXT_FREE(rank)                                                                            \
+    "SELECT state = 'active', account, rank FROM store LEFT JOIN (SELECT account, " rank           \
+    " AS rank " FREE_IN_POOL " AND (" rank ", length(account), account) > ($3, length($2), $2)"    \
+    " ORDER BY stem, rank, length(account), account LIMIT 1 %s) AS free ON true"
 
-static const char peek[] = NEXT_FREE("");
-static const char lock_or_skip[] = NEXT_FREE("FOR UPDATE SKIP LOCKED");
-static const char lock_or_wait[] = NEXT_FREE("FOR UPDATE");
+static const char next_unused_first[] = NEXT_FREE("recycled");
+static const char next_lowest[] = NEXT_FREE("false"); /* until init has extended the schema */
+
+static const char peek[] = "";
+static const char lock_or_skip[] = "FOR UPDATE SKIP LOCKED";
+static const char lock_or_wait[] = "FOR UPDATE";
+
+/* channel_begin() chose "local" if the server has a synchronous standby. */
+static const char lease_it[] =
+    "UPDATE accounts SET name = $2, leased = statement_timestamp(),"
+    " last_use = statement_timestamp() - CASE current_setting('synchronous_commit')"
+    "  WHEN 'local' THEN " MICROSECOND " ELSE '0' END"
+    " WHERE account = $1 RETURNING " UNCONFIRMED;
 
 /* Counting stops once the pool is plainly not nearly full. */
 static const char measure[] =
     "SELECT size, (SELECT count(*) FROM (SELECT " FREE_IN_POOL LOWEST_FIRST
     " LIMIT size / 10 + 2) AS free) FROM (SELECT " POOL_SIZE " AS size OFFSET 0) AS pool";
 
-static bool measure_pool(struct session *session, struct store_claim *claim)
+static bool measure_pool(struct channel *channel, struct store_claim *claim)
 {
-    const struct rows *rows = session_query(session, measure, VALUES(claim->request->pool));
+    const struct rows *rows = channel_query(channel, measure, VALUES(claim->request->pool));
 
     if (rows == NULL)
         return false;
@@ -48,20 +62,24 @@ static bool measure_pool(struct session *session, struct store_claim *claim)
 }
 
 /* Sets claim->account to the first account that is accepted, or to NULL if there is none. */
-static enum store_result choose(struct store *store, struct store_claim *claim, const char *sql)
+static enum store_result choose(struct store *store, struct store_claim *claim, const char *locking)
 {
+    const char *sql = task_printf(
+        store->task, database_of(store)->extended ? next_unused_first : next_lowest, locking);
     const char *account = "";
+    const char *rank = "f";
     enum store_result result = STORE_AGAIN;
 
     while (result == STORE_AGAIN) {
-        const struct rows *rows =
-            session_query(&database_of(store)->session, sql, VALUES(claim->request->pool, account));
+        const struct rows *rows = channel_query(&database_of(store)->channel, sql,
+                                                VALUES(claim->request->pool, account, rank));
 
         if (rows == NULL)
             return STORE_DENIED;
         if (!rows_true(rows, 0, 0))
             return store_deny_retired(store);
         account = rows_text(rows, 0, 1);
+        rank = rows_text(rows, 0, 2);
         result = account != NULL ? store_offer(store, claim, account) : STORE_DONE;
     }
     claim->account = account;
@@ -76,52 +94,74 @@ static enum store_result lock_user(struct store *store, const struct store_claim
     const char **accounts = task_alloc(store->task, names->count * sizeof *accounts);
 
     if (accounts == NULL ||
-        session_query(&database_of(store)->session,
+        channel_query(&database_of(store)->channel,
                       "SELECT pg_advisory_xact_lock(" LOCK_CLASS ", hashtext($1))",
                       VALUES(claim->names->first)) == NULL ||
-        !database_find(store, names, pool, accounts))
+        !database_look_up(store, names, pool, accounts))
         return STORE_DENIED;
     for (size_t i = 0; i < names->count; i++)
         if (accounts[i] != NULL &&
             (names->items[i] == claim->name || account_in_pool(accounts[i], pool)))
             return STORE_AGAIN;
-    return STORE_DONE;
+    return database_of(store)->unconfirmed.account != NULL ? STORE_AGAIN : STORE_DONE;
 }
 
-static bool commit_lease(struct session *session, struct store_claim *claim)
+/* STORE_AGAIN if another login of this user was quicker, or if a failover has lost the lease. */
+static enum store_result confirm(struct channel *channel, const struct store_claim *claim)
 {
-    return session_query(session,
-                         "UPDATE accounts SET name = $2, leased = statement_timestamp(),"
-                         " last_use = statement_timestamp() WHERE account = $1",
-                         VALUES(claim->account, claim->name)) != NULL &&
-           measure_pool(session, claim) && session_query(session, "COMMIT", NULL) != NULL;
+    if (!standby_confirm(channel))
+        return STORE_DENIED;
+    return rows_changed(channel_query(channel,
+                                      "UPDATE accounts SET last_use = statement_timestamp()"
+                                      " WHERE account = $1 AND name = $2 AND " UNCONFIRMED
+                                      " RETURNING 1",
+                                      VALUES(claim->account, claim->name)));
 }
 
-static enum store_result take(struct store *store, struct store_claim *claim, const char *sql)
+static enum store_result commit_lease(struct channel *channel, struct store_claim *claim)
 {
-    struct session *session = &database_of(store)->session;
-    enum store_result result =
-        session_query(session, "BEGIN", NULL) != NULL ? lock_user(store, claim) : STORE_DENIED;
+    const struct rows *rows = channel_query(channel, lease_it, VALUES(claim->account, claim->name));
+
+    if (!channel_end(channel, rows != NULL && measure_pool(channel, claim)))
+        return STORE_DENIED;
+    return rows_true(rows, 0, 0) ? confirm(channel, claim) : STORE_DONE;
+}
+
+static enum store_result take(struct store *store, struct store_claim *claim, const char *locking)
+{
+    struct channel *channel = &database_of(store)->channel;
+    enum store_result result = channel_begin(channel) ? lock_user(store, claim) : STORE_DENIED;
 
     if (result == STORE_DONE)
-        result = choose(store, claim, sql);
-    if (result == STORE_DONE && claim->account != NULL) {
-        if (commit_lease(session, claim))
-            return STORE_DONE;
-        result = STORE_DENIED;
-    }
-    session_rollback(session);
+        result = choose(store, claim, locking);
+    if (result == STORE_DONE && claim->account != NULL)
+        return commit_lease(channel, claim);
+    (void)channel_end(channel, false);
     return result;
+}
+
+/* Goes on with the lease of an earlier login, which was denied because no standby confirmed it. */
+static enum store_result resume(struct store *store, struct store_claim *claim)
+{
+    struct database *database = database_of(store);
+
+    claim->account = database->unconfirmed.account;
+    claim->name = database->unconfirmed.name;
+    if (store_offer(store, claim, claim->account) != STORE_DONE)
+        return STORE_DENIED;
+    return claim->request->mode == LEASE_TAKE ? confirm(&database->channel, claim) : STORE_DONE;
 }
 
 enum store_result database_claim(struct store *store, struct store_claim *claim)
 {
-    struct session *session = schema_check(store);
+    struct channel *channel = schema_call(store, CALL_TAKE);
     const bool preview = claim->request->mode != LEASE_TAKE;
     enum store_result result = STORE_DONE;
 
-    if (session == NULL)
+    if (channel == NULL)
         return STORE_DENIED;
+    if (database_of(store)->unconfirmed.account != NULL)
+        return resume(store, claim);
     claim->account = NULL;
     if (preview)
         result = choose(store, claim, peek);
@@ -137,7 +177,7 @@ enum store_result database_claim(struct store *store, struct store_claim *claim)
 
     if (result != STORE_DONE || (!preview && claim->account != NULL))
         return result;
-    if (!measure_pool(session, claim))
+    if (!measure_pool(channel, claim))
         return STORE_DENIED;
     if (claim->account == NULL)
         return store_deny_full(store, claim);

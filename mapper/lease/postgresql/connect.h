@@ -10,4 +10,7 @@
 PGconn *connect_first(struct task *task, const struct libpq *libpq, const struct uri *uri,
                       int timeout, int64_t deadline);
 
+/* Ends a connection, or does nothing with NULL. */
+void connect_finish(const struct libpq *libpq, const struct uri *uri, PGconn *connection);
+
 #endif

@@ -19,13 +19,13 @@ static const char holder_at[] =
 bool database_history(struct store *store, const char *account, time_t when, struct tenure *tenure)
 {
     struct task *task = store->task;
-    struct session *session = schema_check(store);
+    struct channel *channel = schema_call(store, CALL_OTHER);
 
-    if (session == NULL)
+    if (channel == NULL)
         return false;
 
-    const struct rows *rows = session_query(
-        session, holder_at, VALUES(account, task_printf(task, "%lld", (long long)when)));
+    const struct rows *rows = channel_query(
+        channel, holder_at, VALUES(account, task_printf(task, "%lld", (long long)when)));
     if (rows == NULL)
         return false;
 
@@ -49,5 +49,5 @@ bool database_list_ended(struct store *store, struct leases *leases)
     return bulk_list(store,
                      "SELECT account, name, seconds(max(released)) FROM history"
                      " GROUP BY account, name",
-                     NULL, leases);
+                     leases);
 }

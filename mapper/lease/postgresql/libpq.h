@@ -20,6 +20,7 @@
     X(PQgetisnull)                                                                                 \
     X(PQgetvalue)                                                                                  \
     X(PQisBusy)                                                                                    \
+    X(PQlibVersion)                                                                                \
     X(PQntuples)                                                                                   \
     X(PQresultErrorField)                                                                          \
     X(PQresultStatus)                                                                              \
@@ -29,7 +30,8 @@
     X(PQsetNoticeProcessor)                                                                        \
     X(PQsetnonblocking)                                                                            \
     X(PQsocket)                                                                                    \
-    X(PQstatus)
+    X(PQstatus)                                                                                    \
+    X(PQtransactionStatus)
 
 struct libpq {
 /* NOLINTNEXTLINE(bugprone-macro-parentheses): a member's name takes no parentheses. */

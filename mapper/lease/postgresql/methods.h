@@ -14,6 +14,7 @@ enum store_result database_release(struct store *store, const struct lease *leas
                                    bool (*prepare)(struct task *task, const struct lease *lease,
                                                    void *context),
                                    void *context);
+bool database_renew(struct store *store, int *seconds);
 enum store_result database_enter(struct store *store, const char *name, const char *account,
                                  const char *node);
 bool database_leave(struct store *store, const char *account, const char *node);
@@ -25,5 +26,12 @@ bool database_list_ended(struct store *store, struct leases *leases);
 bool database_get_state(struct store *store, enum store_state *state);
 bool database_set_state(struct store *store, enum store_state state);
 bool database_import(struct store *store, struct transfer *transfer);
+
+/* The part of close() that lets other migrations in again. */
+void database_end_migration(struct store *store);
+
+/* find() as a part of another method. */
+bool database_look_up(struct store *store, const struct strings *names, const char *pool,
+                      const char **accounts);
 
 #endif

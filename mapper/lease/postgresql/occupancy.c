@@ -1,77 +1,75 @@
 /* Which nodes have sessions on an account. */
-#include <string.h>
-
 #include "mapper/lease/postgresql/methods.h"
 #include "mapper/lease/postgresql/schema.h"
 
 static const char record[] =
-    "WITH used AS (UPDATE accounts SET last_use = statement_timestamp()"
-    "  WHERE account = $1 AND name = $2 RETURNING account, leased)"
+    "WITH used AS (" TOUCH " RETURNING account, leased)"
     " INSERT INTO occupancies AS known SELECT account, $3, leased, statement_timestamp() FROM used"
     " ON CONFLICT (account, node) DO UPDATE SET leased = excluded.leased,"
     "  since = CASE WHEN known.leased = excluded.leased THEN known.since ELSE excluded.since END"
     " RETURNING 1";
 
+static const char records[] =
+    "SELECT account, node, seconds(since) FROM occupancies JOIN accounts USING (account, leased)"
+    " WHERE $1 = '' OR account = $1 ORDER BY account, node";
+
+/* Whether the last statement failed only because the table is not there yet. */
+static bool lacks_table(struct channel *channel)
+{
+    if (!channel_refused(channel, UNDEFINED_TABLE))
+        return false;
+    task_forgive(channel->task);
+    return !channel->task->starved;
+}
+
+/*
+ * A session makes the table if init has not. So no session of this version goes unrecorded, and
+ * where there is no table, there is no such session.
+ */
 enum store_result database_enter(struct store *store, const char *name, const char *account,
                                  const char *node)
 {
-    struct session *session = schema_check(store);
+    struct channel *channel = schema_call(store, CALL_OTHER);
 
-    if (session == NULL)
+    if (channel == NULL)
         return STORE_DENIED;
 
-    const struct rows *rows = session_query(session, record, VALUES(account, name, node));
-    if (rows == NULL && strcmp(session->sqlstate, "42P01") == 0) {
-        task_forgive(store->task);
-        if (schema_add_occupancies(session))
-            rows = session_query(session, record, VALUES(account, name, node));
-    }
-    if (rows == NULL)
-        return STORE_DENIED;
-    return rows->count > 0 ? STORE_DONE : STORE_AGAIN;
-}
-
-static bool has_table(struct session *session, bool *found)
-{
-    const struct rows *rows =
-        session != NULL
-            ? session_query(session, "SELECT to_regclass('occupancies') IS NOT NULL", NULL)
-            : NULL;
-
-    *found = rows != NULL && rows_true(rows, 0, 0);
-    return rows != NULL;
+    const struct rows *rows = channel_query(channel, record, VALUES(account, name, node));
+    if (lacks_table(channel) && schema_add_occupancies(channel))
+        rows = channel_query(channel, record, VALUES(account, name, node));
+    if (channel_refused(channel, INSUFFICIENT_PRIVILEGE))
+        task_deny(store->task, REASON_SITE_ERROR,
+                  "%s; run voms-map init as the role that owns the tables, and let the role of "
+                  "lease_store change pam_voms.occupancies",
+                  store->task->detail);
+    return rows_changed(rows);
 }
 
 bool database_leave(struct store *store, const char *account, const char *node)
 {
-    struct session *session = schema_check(store);
-    bool found = false;
+    struct channel *channel = schema_call(store, CALL_OTHER);
 
-    return has_table(session, &found) &&
-           (!found ||
-            session_query(session, "DELETE FROM occupancies WHERE account = $1 AND node = $2",
-                          VALUES(account, node)) != NULL);
+    return channel != NULL &&
+           (channel_query(channel, "DELETE FROM occupancies WHERE account = $1 AND node = $2",
+                          VALUES(account, node)) != NULL ||
+            lacks_table(channel));
 }
 
 bool database_list_occupancies(struct store *store, const char *account,
                                struct occupancies *occupancies)
 {
-    struct session *session = schema_check(store);
-    bool found = false;
+    struct channel *channel = schema_call(store, CALL_OTHER);
 
-    if (!has_table(session, &found))
+    if (channel == NULL)
         return false;
-    if (!found)
-        return true;
 
-    const struct rows *rows = session_query(session,
-                                            "SELECT account, node, seconds(since) FROM occupancies "
-                                            "JOIN accounts USING (account, leased)"
-                                            " WHERE $1 IN ('', account) ORDER BY account, node",
-                                            VALUES(account != NULL ? account : ""));
-    for (size_t i = 0; rows != NULL && i < rows->count; i++)
+    const struct rows *rows =
+        channel_query(channel, records, VALUES(account != NULL ? account : ""));
+    if (rows == NULL)
+        return lacks_table(channel);
+    for (size_t i = 0; i < rows->count; i++)
         occupancies_add(store->task, occupancies,
                         (struct occupancy){rows_text(rows, i, 0), rows_text(rows, i, 1),
                                            (time_t)rows_number(rows, i, 2)});
-    return rows != NULL && !store->task->starved;
+    return !store->task->starved;
 }

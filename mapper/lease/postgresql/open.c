@@ -3,7 +3,8 @@
 
 static void database_close(struct store *store)
 {
-    session_close(&database_of(store)->session);
+    database_end_migration(store);
+    channel_close(&database_of(store)->channel);
 }
 
 static const struct store_methods methods = {
@@ -13,6 +14,7 @@ static const struct store_methods methods = {
     .claim = database_claim,
     .list = database_list,
     .release = database_release,
+    .renew = database_renew,
     .enter = database_enter,
     .leave = database_leave,
     .list_occupancies = database_list_occupancies,
@@ -30,10 +32,10 @@ struct store *postgresql_open(struct task *task, const struct lease_policy *poli
     struct database *database = task_alloc(task, sizeof *database);
 
     if (database == NULL ||
-        !session_open(task, &database->session, as_reader ? policy->store_reader : policy->store,
+        !channel_open(task, &database->channel, as_reader ? policy->store_reader : policy->store,
                       policy->timeout, !as_reader))
         return NULL;
-    database->store = (struct store){&methods, task, database->session.uri.label};
-    database->reader = policy->store_reader;
+    database->store = (struct store){&methods, task, database->channel.uri.label};
+    database->policy = *policy;
     return &database->store;
 }

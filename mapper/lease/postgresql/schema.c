@@ -64,6 +64,41 @@ static const char occupancies[] = "SELECT pg_advisory_xact_lock(" LOCK_CLASS ");
                                   "  since timestamptz NOT NULL,"
                                   "  PRIMARY KEY (account, node))";
 
+/* Nodes of the first release go on beside these additions, and the triggers bind them too. */
+static const char additions[] =
+    "ALTER TABLE accounts"
+    "  ADD recycled boolean NOT NULL DEFAULT false,"
+    "  ADD held_by bigint,"
+    "  ADD held_until timestamptz;"
+
+    "CREATE FUNCTION mark_recycled() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN"
+    "  NEW.recycled := true;"
+    "  RETURN NEW;"
+    "END $$;"
+    "CREATE TRIGGER mark_recycled BEFORE UPDATE OF name ON accounts FOR EACH ROW"
+    "  WHEN (OLD.name IS NOT NULL AND NEW.name IS NULL) EXECUTE FUNCTION mark_recycled();"
+    "UPDATE accounts SET recycled = true"
+    "  WHERE name IS NULL AND account IN (SELECT account FROM history);"
+
+    /* See release.c. A use of the lease clears a hold that has lapsed. */
+    "CREATE FUNCTION keep_hold() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN"
+    "  IF OLD.held_until > clock_timestamp() THEN"
+    "    RAISE '% is being released; try again later', OLD.account"
+    "      USING ERRCODE = '" OBJECT_IN_USE "';"
+    "  ELSIF NEW.held_by = OLD.held_by THEN"
+    "    NEW.held_by := NULL;"
+    "    NEW.held_until := NULL;"
+    "  END IF;"
+    "  RETURN NEW;"
+    "END $$;"
+    "CREATE TRIGGER keep_hold BEFORE UPDATE OF name, last_use ON accounts FOR EACH ROW"
+    "  WHEN (OLD.held_by IS NOT NULL AND NEW.held_by IS NOT NULL) EXECUTE FUNCTION keep_hold();"
+
+    "CREATE INDEX name_starts ON accounts (" NAME_START(
+        "name") ") WHERE name IS NOT NULL;"
+                "CREATE INDEX unused_first ON accounts (stem, recycled, length(account), account)"
+                "  WHERE name IS NULL";
+
 /* GRANT takes no parameter, so the role's name reaches it through a setting. */
 static const char grant[] =
     "DO $$ BEGIN EXECUTE format("
@@ -81,66 +116,94 @@ bool schema_accept(struct store *store, const struct rows *rows)
                     " and no newer; upgrade pam_voms on this host",
                     store->label, version != NULL ? version : "(none)");
     database_of(store)->checked = true;
+    database_of(store)->extended = rows_true(rows, 0, 1);
     return true;
 }
 
-struct session *schema_check(struct store *store)
+static bool read_version(struct store *store)
 {
-    static const char undefined_table[] = "42P01";
-    struct session *session = &database_of(store)->session;
+    struct channel *channel = &database_of(store)->channel;
+    const struct rows *rows =
+        channel_query(channel, "SELECT " SCHEMA_COLUMNS " FROM pam_voms.store", NULL);
 
-    if (database_of(store)->checked)
-        return session;
-
-    const struct rows *rows = session_query(session, "SELECT version FROM pam_voms.store", NULL);
-    if (rows == NULL && strcmp(session->sqlstate, undefined_table) == 0)
+    if (channel_refused(channel, UNDEFINED_TABLE))
         task_deny(store->task, REASON_SITE_ERROR, "%s has no tables for leases; run voms-map init",
                   store->label);
-    return rows != NULL && schema_accept(store, rows) ? session : NULL;
+    return rows != NULL && schema_accept(store, rows);
+}
+
+bool schema_check(struct store *store)
+{
+    return database_of(store)->checked || read_version(store);
+}
+
+struct channel *schema_call(struct store *store, enum call call)
+{
+    struct channel *channel = database_call(store, call);
+
+    return schema_check(store) ? channel : NULL;
 }
 
 static bool admit_reader(struct database *database)
 {
-    struct session *session = &database->session;
+    struct channel *channel = &database->channel;
     struct uri reader;
 
-    if (!uri_read(session->task, &session->libpq, database->reader, session->timeout, false,
-                  &reader))
+    if (!uri_read(channel->task, &channel->libpq, database->policy.store_reader, false, &reader))
         return false;
-    if (*reader.user == '\0' || strcmp(reader.user, session->uri.user) == 0)
+    if (*reader.user == '\0' || strcmp(reader.user, channel->uri.user) == 0)
         return true;
 
-    const struct rows *role = session_query(
-        session,
+    const struct rows *role = channel_query(
+        channel,
         "SELECT set_config('pam_voms.reader', rolname, true) FROM pg_roles WHERE rolname = $1",
         VALUES(reader.user));
     if (role == NULL)
         return false;
     if (role->count > 0)
-        return session_query(session, grant, NULL) != NULL;
-    task_warn(session->task,
+        return channel_query(channel, grant, NULL) != NULL;
+    task_warn(channel->task,
               "%s has no role %s for lease_store_reader; create it and run voms-map init again",
-              session->uri.label, reader.user);
+              channel->uri.label, reader.user);
     return true;
 }
 
-bool schema_add_occupancies(struct session *session)
+bool schema_add_occupancies(struct channel *channel)
 {
-    return session_query(session, occupancies, NULL) != NULL;
+    return channel_query(channel, occupancies, NULL) != NULL;
+}
+
+bool schema_extend(struct store *store)
+{
+    struct channel *channel = &database_of(store)->channel;
+
+    if (!schema_add_occupancies(channel) || !read_version(store))
+        return false;
+    if (database_of(store)->extended)
+        return true;
+
+    /* Logins queue behind a statement that waits to alter the table, so it must not wait long. */
+    const char *alter = task_printf(store->task, "SET LOCAL lock_timeout = '%lld ms'; %s",
+                                    channel->timeout * 500LL, additions);
+    return channel_query(channel, alter, NULL) != NULL ||
+           deny(store->task, REASON_SITE_ERROR,
+                "%s; the tables need this version's additions, so run voms-map init as the role "
+                "that owns them, while no other voms-map is at work",
+                store->task->detail);
 }
 
 bool schema_make(struct store *store)
 {
     struct database *database = database_of(store);
-    struct session *session = &database->session;
+    struct channel *channel = &database->channel;
 
     /* Configuration management may well run init on every node at once. */
     const struct rows *found =
-        session_query(session,
+        channel_query(channel,
                       "SELECT pg_advisory_xact_lock(" LOCK_CLASS ");"
                       "SELECT FROM pg_tables WHERE schemaname = 'pam_voms' AND tablename = 'store'",
                       NULL);
 
-    return found != NULL && (found->count > 0 || session_query(session, schema, NULL) != NULL) &&
-           schema_check(store) != NULL && schema_add_occupancies(session) && admit_reader(database);
+    return found != NULL && (found->count > 0 || channel_query(channel, schema, NULL) != NULL) &&
+           read_version(store) && schema_extend(store) && admit_reader(database);
 }

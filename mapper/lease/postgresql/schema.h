@@ -4,16 +4,28 @@
 
 #include "mapper/lease/postgresql/database.h"
 
-/* The store's session, if its schema is one that we know. */
-struct session *schema_check(struct store *store);
+/* SQL for the first two columns that schema_accept() reads, from the table `store`. */
+#define SCHEMA_COLUMNS "version, to_regclass('unused_first') IS NOT NULL"
 
-/* The same check, on rows that have the version in their first column. */
+/* SQL for the part of a name that has an index. A B-tree cannot hold a name of any length. */
+#define NAME_START(name) "left(" name ", 255)"
+
+/* Starts a method as database_call() does. NULL unless the schema is one that we know. */
+struct channel *schema_call(struct store *store, enum call call);
+
+/* The check alone. */
+bool schema_check(struct store *store);
+
+/* The same check, on rows that start with SCHEMA_COLUMNS. */
 bool schema_accept(struct store *store, const struct rows *rows);
 
-/* Makes the table of the nodes that have sessions, if it is missing. */
-bool schema_add_occupancies(struct session *session);
-
-/* Inside a transaction: makes the schema if there is none, and lets the reader read it. */
+/* Inside a transaction: makes the schema if there is none, extends it, and admits the reader. */
 bool schema_make(struct store *store);
+
+/* Inside a transaction: adds what the first release's init did not make, if that is missing. */
+bool schema_extend(struct store *store);
+
+/* Makes one of those additions, the table of the nodes that have sessions. It blocks no login. */
+bool schema_add_occupancies(struct channel *channel);
 
 #endif

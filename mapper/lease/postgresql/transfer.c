@@ -4,6 +4,7 @@
 #include "mapper/lease/postgresql/bulk.h"
 #include "mapper/lease/postgresql/methods.h"
 #include "mapper/lease/postgresql/schema.h"
+#include "mapper/lease/postgresql/standby.h"
 
 static const char *const states[] = {
     [STORE_ACTIVE] = "active", [STORE_LEAVING] = "leaving", [STORE_LEFT] = "left"};
@@ -25,20 +26,60 @@ static const char use_batch[] =
     "UPDATE accounts SET last_use = greatest(last_use, to_timestamp(used))" FROM_BATCH
     " AND name = holder RETURNING 1";
 
+/* Behind a pooler, a lock lasts for one transaction. So a second connection keeps one open. */
+static bool lock_out_others(struct database *database)
+{
+    struct channel *guard = &database->migration;
+    struct task *task = database->store.task;
+
+    if (guard->connection != NULL)
+        return true;
+    if (!channel_open(task, guard, database->policy.store, database->policy.timeout, true) ||
+        !channel_begin(guard))
+        return false;
+
+    const struct rows *rows = channel_query(guard,
+                                            "SET LOCAL idle_in_transaction_session_timeout = 0;"
+                                            "SELECT pg_try_advisory_xact_lock(" MIGRATION_LOCK ")",
+                                            NULL);
+    if (rows != NULL && rows_true(rows, 0, 0))
+        return true;
+    database_end_migration(&database->store);
+    return rows != NULL &&
+           deny(task, REASON_SITE_ERROR, "another voms-map migrate is at work on %s; wait for it",
+                database->store.label);
+}
+
+/* The lock is gone if its connection is. */
+static bool others_are_locked_out(struct store *store)
+{
+    struct channel *guard = &database_of(store)->migration;
+
+    if (guard->task == NULL)
+        return true;
+    channel_restart(guard, false);
+    return channel_query(guard, "SELECT", NULL) != NULL;
+}
+
+void database_end_migration(struct store *store)
+{
+    struct channel *guard = &database_of(store)->migration;
+
+    if (guard->connection == NULL)
+        return;
+    channel_restart(guard, false);
+    (void)channel_end(guard, false);
+    channel_close(guard);
+}
+
 bool database_get_state(struct store *store, enum store_state *state)
 {
-    struct session *session = schema_check(store);
-    const struct rows *rows =
-        session != NULL
-            ? session_query(session, "SELECT pg_try_advisory_lock(" LOCK_CLASS " + 1)", NULL)
-            : NULL;
+    struct channel *channel = schema_call(store, CALL_OTHER);
+    const struct rows *rows = channel != NULL && lock_out_others(database_of(store))
+                                  ? channel_query(channel, "SELECT state FROM store", NULL)
+                                  : NULL;
 
     if (rows == NULL)
-        return false;
-    if (!rows_true(rows, 0, 0))
-        return deny(store->task, REASON_SITE_ERROR,
-                    "another voms-map migrate is at work on %s; wait for it", store->label);
-    if ((rows = session_query(session, "SELECT state FROM store", NULL)) == NULL)
         return false;
 
     const char *name = rows_text(rows, 0, 0);
@@ -50,26 +91,38 @@ bool database_get_state(struct store *store, enum store_state *state)
     return deny(store->task, REASON_SITE_ERROR, "%s is in an unknown state", store->label);
 }
 
+/* A failover must not undo a step of a migration. */
+static bool commit_for_good(struct channel *channel, bool good)
+{
+    if (!channel_end(channel, good))
+        return false;
+    channel_restart(channel, false);
+    return standby_confirm(channel);
+}
+
 bool database_set_state(struct store *store, enum store_state state)
 {
     static const char change[] =
         "UPDATE store SET state = $1,"
         " retired = CASE WHEN $1 <> 'active' THEN coalesce(retired, clock_timestamp()) END,"
         " imported = CASE WHEN state = 'left' AND $1 = 'active' THEN now() ELSE imported END";
-    struct session *session = schema_check(store);
+    struct channel *channel = schema_call(store, CALL_OTHER);
+
+    if (channel == NULL || !bulk_begin(channel))
+        return false;
 
     /* Claims and releases read the state while they hold a weaker lock on that table. */
-    return session != NULL && bulk_begin(session) &&
-           bulk_end(session,
-                    (state != STORE_LEAVING ||
-                     session_query(session, "LOCK accounts IN EXCLUSIVE MODE", NULL) != NULL) &&
-                        session_query(session, change, VALUES(states[state])) != NULL);
+    const bool good = (state != STORE_LEAVING ||
+                       channel_query(channel, "LOCK accounts IN EXCLUSIVE MODE", NULL) != NULL) &&
+                      channel_query(channel, change, VALUES(states[state])) != NULL &&
+                      others_are_locked_out(store);
+    return commit_for_good(channel, good);
 }
 
-static bool apply(struct session *session, const char *sql, const struct leases *leases,
+static bool apply(struct channel *channel, const char *sql, const struct leases *leases,
                   struct transfer *transfer)
 {
-    struct task *task = session->task;
+    struct task *task = channel->task;
 
     for (size_t start = 0; start < leases->count; start += BATCH) {
         const size_t count = leases->count - start < BATCH ? leases->count - start : BATCH;
@@ -83,13 +136,13 @@ static bool apply(struct session *session, const char *sql, const struct leases 
             array_add(&times, task_printf(task, "%lld", (long long)leases->items[i].last_use));
         }
 
-        const struct rows *changed = session_query(
-            session, sql, VALUES(array_value(&accounts), array_value(&names), array_value(&times)));
+        const struct rows *changed = channel_query(
+            channel, sql, VALUES(array_value(&accounts), array_value(&names), array_value(&times)));
         if (changed == NULL)
             return false;
         if (changed->count != count)
             return deny(task, REASON_SITE_ERROR, "a lease in %s changed during the copy",
-                        session->uri.label);
+                        channel->uri.label);
         transfer_advance(transfer, count);
     }
     return true;
@@ -97,18 +150,27 @@ static bool apply(struct session *session, const char *sql, const struct leases 
 
 bool database_import(struct store *store, struct transfer *transfer)
 {
-    struct session *session = schema_check(store);
+    struct channel *channel = schema_call(store, CALL_OTHER);
     const bool adds = transfer->added.count > 0;
 
-    if (session == NULL || !bulk_begin(session))
+    if (channel == NULL || !bulk_begin(channel))
         return false;
 
     const bool good =
-        apply(session, drop_batch, &transfer->dropped, transfer) &&
-        apply(session, add_batch, &transfer->added, transfer) &&
-        apply(session, use_batch, &transfer->used, transfer) &&
-        (!adds || session_query(session, "UPDATE store SET imported = now()", NULL) != NULL);
+        apply(channel, drop_batch, &transfer->dropped, transfer) &&
+        apply(channel, add_batch, &transfer->added, transfer) &&
+        apply(channel, use_batch, &transfer->used, transfer) &&
+        (!adds || channel_query(channel, "UPDATE store SET imported = now()", NULL) != NULL) &&
+        others_are_locked_out(store);
+    if (!commit_for_good(channel, good))
+        return false;
+
     /* Or the next first login would wade through every account that was free until now. */
-    return bulk_end(session, good) &&
-           (!adds || session_query(session, "VACUUM ANALYZE accounts", NULL) != NULL);
+    channel_restart(channel, true);
+    if (adds && channel_query_bare(channel, "VACUUM ANALYZE pam_voms.accounts", NULL) == NULL) {
+        task_warn(store->task, "%s; first logins are slower until autovacuum has run",
+                  store->task->detail);
+        task_forgive(store->task);
+    }
+    return !store->task->starved;
 }

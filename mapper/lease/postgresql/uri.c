@@ -1,5 +1,6 @@
 #include "mapper/lease/postgresql/uri.h"
 
+#include <arpa/inet.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -9,11 +10,21 @@
 /* libpq reads an empty path as "look in $HOME". No one can make this file. */
 #define NO_FILE "/dev/null/none"
 
+enum {
+    FIRST_WITH_SYSTEM_CAS = 160000 /* as PQlibVersion() counts */
+};
+
 static const char *const file_keywords[] = {"passfile", "sslcert", "sslkey", "sslrootcert",
                                             "sslcrl"};
 
 /* The lists that have an item for each server. */
-static const char *const server_keywords[] = {"host", "hostaddr", "port"};
+enum {
+    HOST,
+    ADDRESS,
+    PORT
+};
+static const char *const server_keywords[] = {
+    [HOST] = "host", [ADDRESS] = "hostaddr", [PORT] = "port"};
 
 static const struct {
     const char *keyword;
@@ -26,9 +37,7 @@ static const struct {
     {"sslpassword", "none"},   /* OpenSSL would ask for one on the terminal */
 };
 
-/*
- * No setting stops libpq from opening the files that these name, which a user of su could choose.
- * Nor can we unset them, since the process may have threads.
+/* No setting stops libpq from opening the files that these name, which a user of su could choose.
  */
 static const char *const untamed_variables[] = {"PGSERVICE", "PGLOCALEDIR"};
 
@@ -48,6 +57,11 @@ static const char *given_or(const PQconninfoOption *options, const char *keyword
     return value != NULL ? value : other;
 }
 
+static bool trusts_system(const PQconninfoOption *options)
+{
+    return strcmp(given_or(options, "sslrootcert", ""), "system") == 0;
+}
+
 /* Of two settings with one keyword, libpq takes the later. */
 static void add_setting(struct text *text, const char *keyword, const char *value)
 {
@@ -58,7 +72,7 @@ static void add_setting(struct text *text, const char *keyword, const char *valu
 }
 
 /* No message quotes the URI, since a mistyped one may hold a password anywhere. */
-static bool check(struct task *task, const PQconninfoOption *options)
+static bool check(struct task *task, const struct libpq *libpq, const PQconninfoOption *options)
 {
     const char *ports = given_or(options, "port", "");
 
@@ -77,36 +91,42 @@ static bool check(struct task *task, const PQconninfoOption *options)
         return deny(task, REASON_SITE_ERROR,
                     "the URI of the lease store has a bad port or a stray @; write "
                     "postgresql://USER@HOST:PORT/DATABASE?passfile=FILE");
+    /* An older libpq would trust a file named "system" in the working folder. */
+    if (trusts_system(options) && libpq->PQlibVersion() < FIRST_WITH_SYSTEM_CAS)
+        return deny(task, REASON_SITE_ERROR,
+                    "sslrootcert=system needs libpq 16 or later; in the URI of the lease store, "
+                    "give the whole path of the CA's certificate");
     return true;
 }
 
-/* What the store counts on, however the server and the role are set up. */
-static const char *session_options(struct task *task, const PQconninfoOption *options, int timeout)
+/* The value that has libpq behave as if the option's environment variable were not set. */
+static const char *neutral_value(const PQconninfoOption *option)
 {
-    return task_printf(task,
-                       "%s -c search_path=pam_voms -c synchronous_commit=on -c jit=off"
-                       " -c default_transaction_isolation=read\\ committed"
-                       " -c statement_timeout=%ds -c idle_in_transaction_session_timeout=%ds",
-                       given_or(options, "options", ""), timeout, timeout);
+    if (strcmp(option->keyword, "sslcertmode") == 0)
+        return "allow";
+    return option->compiled != NULL ? option->compiled : "";
 }
 
-static const char *common_settings(struct task *task, const PQconninfoOption *options, int timeout,
-                                   bool writer)
+static const char *common_settings(struct task *task, const PQconninfoOption *options, bool writer)
 {
     struct text text = {.task = task};
 
     for (const PQconninfoOption *option = options; option->keyword != NULL; option++)
         if (option->envvar != NULL && getenv(option->envvar) != NULL)
-            add_setting(&text, option->keyword, option->compiled != NULL ? option->compiled : "");
+            add_setting(&text, option->keyword, neutral_value(option));
     for (size_t i = 0; i < COUNT_OF(defaults); i++)
         add_setting(&text, defaults[i].keyword, defaults[i].value);
     for (size_t i = 0; i < COUNT_OF(file_keywords); i++)
         add_setting(&text, file_keywords[i], NO_FILE);
+    /* If libpq cannot load the file of CRLs, it silently ignores the folder too. */
+    if (given(options, "sslcrldir") != NULL)
+        add_setting(&text, "sslcrl", "");
+    if (trusts_system(options))
+        add_setting(&text, "sslmode", "verify-full");
     add_setting(&text, "target_session_attrs", writer ? "read-write" : "any");
     for (const PQconninfoOption *option = options; option->keyword != NULL; option++)
         if (option->val != NULL && *option->val != '\0')
             add_setting(&text, option->keyword, option->val);
-    add_setting(&text, "options", session_options(task, options, timeout));
     return text_string(&text);
 }
 
@@ -123,9 +143,18 @@ static struct strings split(struct task *task, const char *list)
     return items;
 }
 
+static bool needs_look_up(const char *host)
+{
+    struct in6_addr address;
+
+    /* The first two start the name of a Unix socket, and only an IPv6 address has a colon. */
+    return *host != '/' && *host != '@' && *host != '\0' && strchr(host, ':') == NULL &&
+           inet_pton(AF_INET, host, &address) != 1;
+}
+
 /* Without blocking, libpq would wait for ever on a host that hangs; so each gets its own string. */
 static bool list_servers(struct task *task, const PQconninfoOption *options, const char *common,
-                         struct strings *servers)
+                         struct uri *uri)
 {
     struct strings lists[COUNT_OF(server_keywords)];
     size_t count = 0;
@@ -134,8 +163,11 @@ static bool list_servers(struct task *task, const PQconninfoOption *options, con
         lists[i] = split(task, given_or(options, server_keywords[i], ""));
         count = lists[i].count > count ? lists[i].count : count;
     }
+    if ((uri->servers = task_alloc(task, count * sizeof *uri->servers)) == NULL)
+        return false;
     for (size_t server = 0; server < count; server++) {
         struct text text = {.task = task};
+        const char *values[COUNT_OF(lists)];
 
         text_add(&text, common);
         for (size_t i = 0; i < COUNT_OF(lists); i++) {
@@ -143,12 +175,22 @@ static bool list_servers(struct task *task, const PQconninfoOption *options, con
                 return deny(task, REASON_SITE_ERROR,
                             "the URI of the lease store has %zu servers and %zu of %s", count,
                             lists[i].count, server_keywords[i]);
-            add_setting(&text, server_keywords[i],
-                        lists[i].items[lists[i].count == 1 ? 0 : server]);
+            values[i] = lists[i].items[lists[i].count == 1 ? 0 : server];
+            add_setting(&text, server_keywords[i], values[i]);
         }
-        strings_add(task, servers, text_string(&text));
+        uri->servers[uri->server_count++] = (struct server){
+            text_string(&text),
+            *values[ADDRESS] == '\0' && needs_look_up(values[HOST]) ? values[HOST] : NULL};
     }
     return !task->starved;
+}
+
+static const char *copy_given(struct task *task, const PQconninfoOption *options,
+                              const char *keyword)
+{
+    const char *value = given(options, keyword);
+
+    return value != NULL ? task_printf(task, "%s", value) : NULL;
 }
 
 static void describe(struct task *task, const PQconninfoOption *options, struct uri *uri)
@@ -156,22 +198,21 @@ static void describe(struct task *task, const PQconninfoOption *options, struct 
     uri->label = task_printf(task, "PostgreSQL at %s",
                              given_or(options, "host", given_or(options, "hostaddr", "localhost")));
     uri->user = task_printf(task, "%s", given_or(options, "user", ""));
+    uri->passfile = copy_given(task, options, "passfile");
+    uri->crl_file = copy_given(task, options, "sslcrl");
+    uri->crl_folder = copy_given(task, options, "sslcrldir");
+    uri->has_secrets = uri->passfile != NULL || given(options, "sslkey") != NULL;
+    uri->trusts_system = trusts_system(options);
     for (size_t i = 0; i < COUNT_OF(file_keywords); i++) {
-        const char *path = given(options, file_keywords[i]);
+        const char *path = copy_given(task, options, file_keywords[i]);
 
-        /* Since version 16, sslrootcert=system stands for the host's own CAs. */
-        if (path == NULL ||
-            (strcmp(file_keywords[i], "sslrootcert") == 0 && strcmp(path, "system") == 0))
-            continue;
-        path = task_printf(task, "%s", path);
-        strings_add(task, &uri->files, path);
-        if (strcmp(file_keywords[i], "passfile") == 0)
-            uri->passfile = path;
+        if (path != NULL && !(uri->trusts_system && strcmp(file_keywords[i], "sslrootcert") == 0))
+            strings_add(task, &uri->files, path);
     }
 }
 
-bool uri_read(struct task *task, const struct libpq *libpq, const char *string, int timeout,
-              bool writer, struct uri *uri)
+bool uri_read(struct task *task, const struct libpq *libpq, const char *string, bool writer,
+              struct uri *uri)
 {
     PQconninfoOption *options = libpq->PQconninfoParse(string, NULL);
 
@@ -180,22 +221,24 @@ bool uri_read(struct task *task, const struct libpq *libpq, const char *string, 
         return deny(task, REASON_SITE_ERROR,
                     "libpq cannot read the URI of the lease store; write "
                     "postgresql://USER@HOST:PORT/DATABASE?KEYWORD=VALUE&KEYWORD=VALUE");
-    const bool valid =
-        check(task, options) &&
-        list_servers(task, options, common_settings(task, options, timeout, writer), &uri->servers);
+    const bool valid = check(task, libpq, options) &&
+                       list_servers(task, options, common_settings(task, options, writer), uri);
     if (valid)
         describe(task, options, uri);
     libpq->PQconninfoFree(options);
     return valid && !task->starved;
 }
 
+static bool is_whole(struct task *task, const char *path)
+{
+    return *path == '/' || deny(task, REASON_SITE_ERROR,
+                                "the URI of the lease store names %s; give its whole path", path);
+}
+
 static bool file_usable(struct task *task, const char *path, bool secret)
 {
-    if (*path != '/')
-        return deny(task, REASON_SITE_ERROR,
-                    "the URI of the lease store names the file %s; give its whole path", path);
+    struct sitefile *file = is_whole(task, path) ? sitefile_open(task, path, MUST_EXIST) : NULL;
 
-    struct sitefile *file = sitefile_open(task, path, MUST_EXIST);
     if (file == NULL)
         return false;
     sitefile_close(file);
@@ -214,7 +257,9 @@ bool uri_usable(struct task *task, const struct uri *uri)
                         "%s is set, and the environment may not steer the lease store; unset it",
                         untamed_variables[i]);
     for (size_t i = 0; i < uri->files.count; i++)
-        if (!file_usable(task, uri->files.items[i], uri->files.items[i] == uri->passfile))
+        if (!file_usable(task, uri->files.items[i],
+                         uri->passfile != NULL && strcmp(uri->files.items[i], uri->passfile) == 0))
             return false;
-    return true;
+    return uri->crl_folder == NULL ||
+           (is_whole(task, uri->crl_folder) && sitedir_check(task, uri->crl_folder, NULL));
 }

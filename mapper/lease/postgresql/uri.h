@@ -4,17 +4,27 @@
 
 #include "mapper/lease/postgresql/libpq.h"
 
-struct uri {
-    const char *label;      /* for messages */
-    const char *user;       /* "" if it names none */
-    struct strings servers; /* a connection string for each host, in order */
-    struct strings files;   /* that libpq will read */
-    const char *passfile;   /* may be NULL */
+struct server {
+    const char *settings; /* a connection string */
+    const char *name;     /* the host's, if it must be looked up; otherwise NULL */
 };
 
-/* Reads no file. `timeout` is in seconds. A writer passes over servers that are read-only. */
-bool uri_read(struct task *task, const struct libpq *libpq, const char *string, int timeout,
-              bool writer, struct uri *uri);
+struct uri {
+    const char *label; /* for messages */
+    const char *user;  /* "" if it names none */
+    struct server *servers;
+    size_t server_count;
+    struct strings files;   /* that libpq will read */
+    const char *passfile;   /* may be NULL */
+    const char *crl_file;   /* may be NULL */
+    const char *crl_folder; /* may be NULL */
+    bool has_secrets;       /* a password or a private key */
+    bool trusts_system;     /* the host's own CAs vouch for the server */
+};
+
+/* Reads no file. A writer passes over servers that are read-only. */
+bool uri_read(struct task *task, const struct libpq *libpq, const char *string, bool writer,
+              struct uri *uri);
 
 /* Whether libpq can be left to connect with these files, in this process's environment. */
 bool uri_usable(struct task *task, const struct uri *uri);

@@ -13,9 +13,6 @@ set_up() {
     gets 1 'permit atlas001 new'
 }
 
-configure() { sed -i "s|^$1 =.*|$1 = \"$2\"|" "$conf"; }
-use_servers() { configure lease_store "$(server_uri pam_voms "$@")"; }
-
 # pools_are_refused TEXT: for returning and new users alike, while fixed accounts still work.
 pools_are_refused() {
     local user start=$SECONDS
@@ -88,6 +85,7 @@ days_pass() {
 }
 
 the_history_names_each_holder() {
+    sql main "DELETE FROM accounts WHERE account > 'atlas001'"
     days_pass 10
     release atlas001
     days_pass 10
