@@ -43,6 +43,20 @@ static void log_site_error(const struct invocation *call, const struct request *
     audit_write(&request->origin, LOG_ERR, &line);
 }
 
+/* No key has been proven yet, so the DN is only what the chain claims. */
+static void log_refusal(const struct invocation *call, const struct request *request,
+                        const struct decision *decision)
+{
+    struct text line = {.task = call->task};
+
+    audit_field(&line, "event", "key-refused");
+    audit_field(&line, "reason", reason_code(decision->task.reason));
+    audit_field(&line, "dn", decision->identity.dn.text != NULL ? decision->identity.dn.text : "");
+    audit_field(&line, "user", request->user);
+    audit_field(&line, "detail", decision->task.detail);
+    audit_write(&request->origin, LOG_NOTICE, &line);
+}
+
 static int run(const struct invocation *call)
 {
     const char *key = call->operands.items[1];
@@ -68,12 +82,14 @@ static int run(const struct invocation *call)
 
     if (decision.task.reason == REASON_SITE_ERROR)
         log_site_error(call, &request, &decision.task);
-    if (options == NULL)
+    if (options == NULL) {
+        log_refusal(call, &request, &decision);
         status = cli_fail(&decision.task);
-    else if (call->task->starved)
+    } else if (call->task->starved) {
         status = cli_fail(call->task);
-    else
+    } else {
         printf("%s %s\n", options, signer);
+    }
     decision_free(&decision);
     return status;
 }
