@@ -117,7 +117,8 @@ static bool write_ed25519(struct task *task, BIO *file, const char *cert, const 
 
 int proxy_identity(struct task *task, const struct proxy *proxy, const char *account)
 {
-    const char *cert = ssh_cert_wrap(task, &proxy->chain, proxy->key, account);
+    const char *cert =
+        ssh_cert_wrap(task, &proxy->chain, proxy->key, &(struct ssh_request){.account = account});
 
     if (cert == NULL)
         return -1;

@@ -69,7 +69,7 @@ static const char *asks_about(struct task *task, const struct call *call)
 {
     struct ssh_cert cert;
 
-    return find_certs(task, call, &cert) > 0 ? cert.account : NULL;
+    return find_certs(task, call, &cert) > 0 ? cert.request.account : NULL;
 }
 
 const struct proxy_source source_ssh = {

@@ -18,6 +18,8 @@ libcredential_la_SOURCES += \
 	mapper/credential/ossl.h \
 	mapper/credential/ssh_cert.c \
 	mapper/credential/ssh_cert.h \
+	mapper/credential/ssh_delegation.c \
+	mapper/credential/ssh_delegation.h \
 	mapper/credential/ssh_key.c \
 	mapper/credential/ssh_key.h \
 	mapper/credential/wire.c \

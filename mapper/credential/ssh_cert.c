@@ -4,7 +4,9 @@
 #include <string.h>
 
 #define EXTENSION_ACCOUNT "x509-account@pam_voms"
+#define EXTENSION_ASK "x509-ask@pam_voms"
 #define EXTENSION_CHAIN "x509-chain@pam_voms"
+#define EXTENSION_DELEGATED "x509-delegated@pam_voms"
 
 enum {
     CERT_TYPE_USER = 1,
@@ -31,6 +33,14 @@ static struct wire extension_value(struct wire data, bool repeated, struct ssh_c
     return value;
 }
 
+static void read_text(struct task *task, struct wire data, struct ssh_cert *cert, const char **text)
+{
+    const struct wire value = extension_value(data, *text != NULL, cert);
+
+    if (cert->fault == NULL)
+        *text = task_strndup(task, (const char *)value.bytes, value.length);
+}
+
 static bool read_extensions(struct task *task, struct wire extensions, struct ssh_cert *cert)
 {
     bool ours = false;
@@ -43,10 +53,11 @@ static bool read_extensions(struct task *task, struct wire extensions, struct ss
             cert->chain = extension_value(data, ours, cert);
             ours = true;
         } else if (wire_is(name, EXTENSION_ACCOUNT)) {
-            const struct wire value = extension_value(data, cert->account != NULL, cert);
-
-            if (cert->fault == NULL)
-                cert->account = task_strndup(task, (const char *)value.bytes, value.length);
+            read_text(task, data, cert, &cert->request.account);
+        } else if (wire_is(name, EXTENSION_ASK)) {
+            read_text(task, data, cert, &cert->request.ask);
+        } else if (wire_is(name, EXTENSION_DELEGATED)) {
+            read_text(task, data, cert, &cert->request.delegated);
         }
     }
     if (extensions.broken)
@@ -137,7 +148,17 @@ static void add_nested(struct text *out, const char *value)
     wire_add_text(out, &inner);
 }
 
-static bool add_extensions(struct text *out, const struct chain *chain, const char *account)
+/* A NULL value adds nothing. */
+static void add_extension(struct text *list, const char *name, const char *value)
+{
+    if (value == NULL)
+        return;
+    wire_add_string(list, name);
+    add_nested(list, value);
+}
+
+static bool add_extensions(struct text *out, const struct chain *chain,
+                           const struct ssh_request *request)
 {
     struct text der = {.task = out->task};
     struct text list = {.task = out->task};
@@ -155,18 +176,16 @@ static bool add_extensions(struct text *out, const struct chain *chain, const ch
         wire_add_string(&list, permissions[i]);
         wire_add_string(&list, "");
     }
-    if (account != NULL) {
-        wire_add_string(&list, EXTENSION_ACCOUNT);
-        add_nested(&list, account);
-    }
-    wire_add_string(&list, EXTENSION_CHAIN);
-    add_nested(&list, wire_to_base64(out->task, &der));
+    add_extension(&list, EXTENSION_ACCOUNT, request->account);
+    add_extension(&list, EXTENSION_ASK, request->ask);
+    add_extension(&list, EXTENSION_CHAIN, wire_to_base64(out->task, &der));
+    add_extension(&list, EXTENSION_DELEGATED, request->delegated);
     wire_add_text(out, &list);
     return true;
 }
 
 static bool build(struct text *out, const struct ssh_key_type *type, const struct chain *chain,
-                  EVP_PKEY *key, const char *account)
+                  EVP_PKEY *key, const struct ssh_request *request)
 {
     /* The chain has dates of its own, and the server can explain those. */
     static const unsigned char forever[2 * U64_BYTES] = {
@@ -188,7 +207,7 @@ static bool build(struct text *out, const struct ssh_key_type *type, const struc
     add_nested(out, SSH_CERT_PRINCIPAL);
     text_add_bytes(out, forever, sizeof forever);
     wire_add_string(out, ""); /* critical options */
-    if (!add_extensions(out, chain, account))
+    if (!add_extensions(out, chain, request))
         return false;
     wire_add_string(out, ""); /* reserved */
     wire_add_text(out, &signer);
@@ -199,7 +218,7 @@ static bool build(struct text *out, const struct ssh_key_type *type, const struc
 }
 
 const char *ssh_cert_wrap(struct task *task, const struct chain *chain, EVP_PKEY *key,
-                          const char *account)
+                          const struct ssh_request *request)
 {
     const struct ssh_key_type *type = ssh_key_type_of(key);
     struct text cert = {.task = task};
@@ -209,7 +228,7 @@ const char *ssh_cert_wrap(struct task *task, const struct chain *chain, EVP_PKEY
                   "SSH cannot use the proxy's key; it takes RSA, P-256, P-384, P-521 and Ed25519");
         return NULL;
     }
-    if (!build(&cert, type, chain, key, account))
+    if (!build(&cert, type, chain, key, request))
         return NULL;
 
     const char *line = task_printf(task, "%s %s", type->cert_name, wire_to_base64(task, &cert));

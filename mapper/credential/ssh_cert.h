@@ -18,14 +18,24 @@ enum {
     SSH_CERT_MAX_BYTES = 90 << 10
 };
 
+#define SSH_ASK_METHODS "methods" /* which authentication methods the login took */
+#define SSH_ASK_KEY "key"         /* those, and a new key to delegate to */
+
+/* What a certificate says beside the chain. Any part may be NULL. */
+struct ssh_request {
+    const char *account;   /* what a login to the front account asks about; NULL for "mine" */
+    const char *ask;       /* what else the front account is to tell: one of the two above */
+    const char *delegated; /* a proxy for a key that the server made, in DER as base64 */
+};
+
 /* The parts point into the bytes that were parsed. */
 struct ssh_cert {
     const struct ssh_key_type *type;
     struct wire key; /* its fields alone */
     struct wire signer;
     struct wire chain;
-    const char *account; /* what a login to the front account asks about; NULL for "mine" */
-    const char *fault;   /* NULL, or how it breaks the format */
+    struct ssh_request request;
+    const char *fault; /* NULL, or how it breaks the format */
 };
 
 /*
@@ -42,8 +52,8 @@ bool ssh_cert_unwrap(struct task *task, const struct ssh_cert *cert, struct chai
 /* The signer as authorized_keys writes a key: "ssh-rsa AAAA...". */
 const char *ssh_cert_signer(struct task *task, const struct ssh_cert *cert);
 
-/* The certificate as a .pub file's line, or NULL. `key` is the leaf's; `account` may be NULL. */
+/* The certificate as a .pub file's line, or NULL. `key` is the leaf's. */
 const char *ssh_cert_wrap(struct task *task, const struct chain *chain, EVP_PKEY *key,
-                          const char *account);
+                          const struct ssh_request *request);
 
 #endif

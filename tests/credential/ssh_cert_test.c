@@ -17,7 +17,8 @@ static const char *wrap(struct task *task, const char *key, const char *account,
     const int fd = open("site/proxy.pem", O_RDONLY | O_CLOEXEC);
     assert_true(chain_read(task, fd, "the proxy", chain));
     assert_int_equal(close(fd), 0);
-    return ssh_cert_wrap(task, chain, chain_key(task, chain), account);
+    return ssh_cert_wrap(task, chain, chain_key(task, chain),
+                         &(struct ssh_request){.account = account});
 }
 
 static struct wire blob_of(struct task *task, const char *line)
@@ -53,7 +54,8 @@ static void every_key_type_goes_there_and_back(void **state)
         assert_int_equal(received.count, sent.count);
         for (size_t j = 0; j < sent.count; j++)
             assert_int_equal(X509_cmp(received.certs[j], sent.certs[j]), 0);
-        assert_string_equal(cert.account != NULL ? cert.account : "-", i == 0 ? "atlas001" : "-");
+        assert_string_equal(cert.request.account != NULL ? cert.request.account : "-",
+                            i == 0 ? "atlas001" : "-");
     }
 }
 
