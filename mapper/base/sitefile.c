@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 #include "mapper/base/text.h"
@@ -17,13 +18,38 @@ enum {
     LINE_SLACK = 8 /* a byte-order mark and a line ending do not count against the limit */
 };
 
+/*
+ * Kubernetes gives a ConfigMap's folder mode 0777 and mounts it read-only. If it was writable
+ * before, or is elsewhere, what a user put there is theirs, so all in it must be root's.
+ */
+static bool is_sealed(const char *path)
+{
+    DIR *folder = opendir(path);
+    const struct dirent *entry = NULL;
+    struct statvfs mount;
+    struct stat status;
+    bool sealed =
+        folder != NULL && fstatvfs(dirfd(folder), &mount) == 0 && (mount.f_flag & ST_RDONLY);
+
+    while (sealed && (errno = 0, entry = readdir(folder)) != NULL)
+        sealed = strcmp(entry->d_name, "..") == 0 ||
+                 (fstatat(dirfd(folder), entry->d_name, &status, AT_SYMLINK_NOFOLLOW) == 0 &&
+                  status.st_uid == 0 && fstatat(dirfd(folder), entry->d_name, &status, 0) == 0 &&
+                  status.st_uid == 0);
+    sealed = sealed && errno == 0;
+    if (folder != NULL)
+        (void)closedir(folder);
+    return sealed;
+}
+
 static bool check_mode(struct task *task, const char *path, const struct stat *status, mode_t type)
 {
     if ((status->st_mode & S_IFMT) != type)
         return deny(task, REASON_SITE_ERROR, "%s is not a %s", path,
                     type == S_IFDIR ? "folder" : "regular file");
-    if (status->st_mode & S_IWOTH)
-        return deny(task, REASON_SITE_ERROR, "%s is world-writable; run chmod o-w on it", path);
+    if ((status->st_mode & S_IWOTH) && (type != S_IFDIR || !is_sealed(path)))
+        return deny(task, REASON_SITE_ERROR, "%s is world-writable; run chmod o-w on it%s", path,
+                    type == S_IFDIR ? ", or mount it read-only with only root's files in it" : "");
     return true;
 }
 
@@ -173,6 +199,11 @@ static bool refill(struct sitefile *file)
     return read_exactly(file, buffer + kept, length, file->buffer_offset + kept);
 }
 
+bool sitefile_require_no_control(struct sitefile *file)
+{
+    return !file->has_control || sitefile_reject(file, "a control character; remove it");
+}
+
 static bool check_bytes(struct sitefile *file, const char *line, size_t length)
 {
     unsigned suspect = 0;
@@ -184,6 +215,7 @@ static bool check_bytes(struct sitefile *file, const char *line, size_t length)
     }
     for (size_t i = 0; i < length; i++)
         suspect |= (unsigned char)line[i] < ' ' && line[i] != '\t';
+    file->has_control = suspect;
     if (!suspect)
         return true;
     if (memchr(line, '\0', length) != NULL)
@@ -191,7 +223,7 @@ static bool check_bytes(struct sitefile *file, const char *line, size_t length)
     if (memchr(line, '\r', length) != NULL)
         return sitefile_reject(file,
                                "a carriage return inside the line; end lines with LF or CRLF");
-    return sitefile_reject(file, "a control character; remove it");
+    return file->marks_controls || sitefile_require_no_control(file);
 }
 
 static char *tidy(struct sitefile *file, char *line, size_t length)

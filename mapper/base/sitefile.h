@@ -22,8 +22,10 @@ enum presence {
 struct sitefile {
     struct task *task;
     const char *path;
-    bool missing; /* reads as empty */
-    bool failed;  /* a denial is recorded, and no more lines come */
+    bool missing;        /* reads as empty */
+    bool failed;         /* a denial is recorded, and no more lines come */
+    bool marks_controls; /* set by a caller that calls sitefile_require_no_control() */
+    bool has_control;    /* of the line last returned */
     struct stat status;
     int fd;
     size_t line;        /* the number of the line last returned */
@@ -54,6 +56,9 @@ char *sitefile_line(struct sitefile *file);
 /* Goes to a line that an earlier reading of the same file saw. */
 void sitefile_seek(struct sitefile *file, size_t line_offset, size_t line);
 
+/* Under `marks_controls`, a control character other than NUL and CR fails only at this call. */
+bool sitefile_require_no_control(struct sitefile *file);
+
 /* Fails the file unless `part` of the current line is UTF-8. Comments need not be. */
 bool sitefile_require_utf8(struct sitefile *file, const char *part);
 
@@ -68,7 +73,8 @@ const char *sitefile_bytes(struct sitefile *file);
 bool sitefile_unchanged(struct sitefile *file);
 
 /*
- * Refuses anything but a folder that is not world-writable. `missing` may be NULL: it must exist.
+ * Refuses anything but a folder that is not world-writable, or else is mounted read-only and all
+ * root's. `missing` may be NULL: it must exist.
  */
 bool sitedir_check(struct task *task, const char *path, bool *missing);
 

@@ -8,5 +8,7 @@ libmapper_la_SOURCES += \
 	mapper/rules/mapfile.h \
 	mapper/rules/match.c \
 	mapper/rules/match.h \
+	mapper/rules/odd_line.c \
+	mapper/rules/odd_line.h \
 	mapper/rules/rules.c \
 	mapper/rules/rules.h

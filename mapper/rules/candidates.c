@@ -55,7 +55,7 @@ static uint64_t key_of_rule(struct search *search, const struct rule *rule)
     /* Such a line would need two keys, and is too rare to be worth them. */
     const bool has_two_readings = source->ban ? rule->uncut != NULL : rule->verbatim != NULL;
 
-    if (source->kind == SOURCE_SAML || has_two_readings ||
+    if (source->kind == SOURCE_SAML || rule->fault != NULL || has_two_readings ||
         (may_be_wild && wildcard_present(pattern)))
         return WILD;
     return pattern_shape(pattern) == SHAPE_FQAN ? index_key(pattern, strlen(pattern))

@@ -5,6 +5,7 @@
 #include "mapper/base/text.h"
 #include "mapper/credential/dn.h"
 
+#define INNER_QUOTE "the DN has a quote in it; write each as \\\""
 #define MISSING_QUOTE "a quote is missing; put the whole pattern in double quotes"
 
 enum shape pattern_shape(const char *pattern)
@@ -94,7 +95,8 @@ static bool take_targets(struct sitefile *file, char *rest, bool *spaced)
         if (strchr("\"/=:, \t", *from) != NULL || (unsigned char)*from >= 0x80)
             return sitefile_reject(file,
                                    "what follows the pattern is no account or group; put the whole "
-                                   "pattern, and it alone, in straight double quotes");
+                                   "pattern, and it alone, in straight double quotes, and write "
+                                   "\\\" for a quote inside it");
         *to++ = *from++;
     }
     *to = '\0';
@@ -207,6 +209,14 @@ static bool take_patterns(struct sitefile *file, char **cursor, struct rule *rul
     return true;
 }
 
+/* Whether the last quote has a name after it, which the one that ends a remark has not. */
+static bool ends_as_a_rule(const char *line)
+{
+    const char *last = strrchr(line, '"');
+
+    return last != NULL && last[1] != '\0' && strchr(last, '#') == NULL;
+}
+
 static bool parse_line(struct sitefile *file, const struct source *source, char *line,
                        struct rule *rule)
 {
@@ -230,6 +240,10 @@ static bool parse_line(struct sitefile *file, const struct source *source, char 
     rule->targets = "";
     if (source->ban)
         return check_remark(file, rule->patterns[0], quoted, line);
+    /* Neither a saml line nor a remark, but a DN with quotes of its own. */
+    if (*rule->patterns[0] == '/' &&
+        (rule->pattern_count > 1 || (*line == '#' && ends_as_a_rule(line))))
+        return sitefile_reject(file, INNER_QUOTE);
     if (!take_targets(file, line, &spaced))
         return false;
     rule->targets = line;
@@ -239,16 +253,42 @@ static bool parse_line(struct sitefile *file, const struct source *source, char 
     return true;
 }
 
+/* Turns the failure of the current line into a rule that has a `fault`. */
+static bool keep_as_odd(struct sitefile *file, struct rule *rule)
+{
+    struct task *task = file->task;
+
+    *rule = (struct rule){.line = file->line, .pattern_count = 1, .targets = ""};
+    rule->fault = task_printf(task, "%s", task->detail);
+    if (task->starved)
+        return false;
+    task_forgive(task);
+    file->failed = false;
+
+    /* Parsing has changed the line, so it is read again. */
+    sitefile_seek(file, file->line_offset, file->line);
+    const char *start = sitefile_line(file);
+    if (start == NULL)
+        return !file->failed && sitefile_reject(file, "the line is gone; try again");
+    while (*start != '\0' && !ascii_alnum(*start) && strchr("/*?[", *start) == NULL)
+        start++;
+    rule->patterns[0] = start;
+    return true;
+}
+
 bool mapfile_next(struct sitefile *file, const struct source *source, struct rule *rule)
 {
+    /* A ban must not miss, and nothing tells whom a broken saml line is about. */
+    const bool strict = source->ban || source->kind == SOURCE_SAML;
     char *line = NULL;
 
+    file->marks_controls = !strict;
     while ((line = sitefile_line(file)) != NULL) {
         line += strspn(line, " \t");
         if (*line == '\0' || *line == '#')
             continue;
-        if (!parse_line(file, source, line, rule))
-            return false;
+        if (!sitefile_require_no_control(file) || !parse_line(file, source, line, rule))
+            return !strict && keep_as_odd(file, rule);
         if (source->ban || *rule->targets != '\0')
             return true;
     }

@@ -44,7 +44,13 @@ struct rule {
     size_t pattern_count;                /* 1, or SAML_PATTERNS */
     const char *verbatim; /* patterns[0] with all its backslashes; NULL if it lost none */
     const char *uncut;    /* a ban's whole line, if its remark could be more of a DN; else NULL */
-    const char *targets;  /* "jdoe,.atlas": no spaces; "" in a ban file, and only there */
+    const char *targets;  /* "jdoe,.atlas": no spaces; "" in a ban file */
+
+    /*
+     * NULL, or why a line outside a ban file cannot be read, with its place and the cure. Then
+     * patterns[0] is the rest of the line from where a name may start, and `targets` is "".
+     */
+    const char *fault;
 };
 
 /* Reads the next rule. False at the end, or if the file `failed`. */

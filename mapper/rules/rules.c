@@ -7,6 +7,7 @@
 #include "mapper/base/wildcard.h"
 #include "mapper/rules/candidates.h"
 #include "mapper/rules/match.h"
+#include "mapper/rules/odd_line.h"
 
 /* The line that matched, and what the user may be by it. No targets: none did. */
 struct hit {
@@ -76,8 +77,14 @@ static bool search(struct task *task, const struct rules_policy *policy,
     for (size_t round = 0; round < rounds && hit->targets.count == 0; round++) {
         hit->fqan = by_fqan ? &identity->fqans.items[round] : NULL;
         for (size_t i = 0; i < lines.count && hit->targets.count == 0; i++) {
-            hit->line = lines.items[i].line;
-            hit->targets = targets_for(task, source, &lines.items[i], identity, hit->fqan);
+            const struct rule *rule = &lines.items[i];
+
+            hit->line = rule->line;
+            if (rule->fault == NULL)
+                hit->targets = targets_for(task, source, rule, identity, hit->fqan);
+            else if (by_fqan ? !odd_line_spares_fqan(task, rule, hit->fqan)
+                             : !odd_line_spares_dn(task, rule, &identity->dn))
+                return false;
         }
     }
     return !task->starved;
@@ -101,10 +108,8 @@ static bool accept_hit(struct task *task, const struct hit *hit, const char *wan
     const char *target = choose(&hit->targets, wanted);
 
     if (target == NULL)
-        return deny(
-            task, REASON_WRONG_ACCOUNT,
-            "this credential maps to %.200s, not to \"%.100s\"; log in with no account name",
-            strings_join(task, &hit->targets, ", "), wanted);
+        return deny(task, REASON_WRONG_ACCOUNT, "this credential maps to %.200s, not to \"%.100s\"",
+                    strings_join(task, &hit->targets, ", "), wanted);
     if (strcmp(target, ".") == 0)
         return deny(task, REASON_SITE_ERROR, "%s:%zu: the pool has no name; add it after the dot",
                     match->path, match->line);
@@ -141,6 +146,10 @@ bool rules_map(struct task *task, const struct rules_policy *policy,
     }
     if (hit.targets.count > 0)
         return accept_hit(task, &hit, wanted, match);
+    if (paths.count == 0)
+        return deny(task, REASON_NO_MAPPING,
+                    "this site's map setting names no mapfile, so no one is mapped; ask its admins "
+                    "to add one");
     if (identity->fqans.count == 0)
         return deny(task, REASON_NO_MAPPING,
                     "no rule in %s matches the DN, and there are no VOMS attributes; run "

@@ -35,7 +35,10 @@ struct match {
 bool rules_check_bans(struct task *task, const struct rules_policy *policy,
                       const struct identity *identity, struct match *match);
 
-/* Finds the first matching line, and on it the `wanted` account, or the first if that is NULL. */
+/*
+ * Finds the first matching line, and on it the `wanted` account, or the first if that is NULL.
+ * A wrong-account denial has no cure yet, since that depends on the service.
+ */
 bool rules_map(struct task *task, const struct rules_policy *policy,
                const struct identity *identity, const char *wanted, struct match *match);
 

@@ -145,12 +145,14 @@ only_the_first_matching_line_counts() {
     assert_json .reason wrong-account
 }
 
-a_broken_line_denies_everyone() {
-    echo '"/cms/* cmsprod' >>"$SITE/voms-mapfile"
-    shared_site lease=dn
-    echo '"/atlas/*" admin' | cat - "$SITE/voms-mapfile" >new
-    mv new "$SITE/voms-mapfile"
-    they_say 'admin atlas -'
+a_broken_line_denies_its_own_user_alone() {
+    printf '%s\n' "\"$USER_DN\"s\" admin" "\"$ORG/CN=Test User 2\" cmsprod" >"$SITE/grid-mapfile"
+    make_proxy proxy acs=0 "dn=$ORG/CN=Test User 2"
+    we_say 'cmsprod cms voms-only'
+    echo "\"${USER_DN/Test/T$'\xe9'st}\" admin" >"$SITE/grid-mapfile"
+    echo '"/*" .atlas' >>"$SITE/grid-mapfile"
+    make_proxy proxy acs=0 "dn=$ORG/CN:utf8=Tést User 1"
+    they_say 'atlas001 atlas -'
     we_deny site-error
 }
 
@@ -204,7 +206,7 @@ test_cases the_mapped_fqan_gives_the_primary_group no_group_rule_gives_the_accou
     a_lease_without_its_account_is_not_dropped a_full_pool_denies \
     a_rule_for_a_missing_account_denies a_denial_takes_no_lease \
     rules_match_every_spelling_of_an_fqan rules_match_every_spelling_of_a_dn \
-    only_the_first_matching_line_counts a_broken_line_denies_everyone root_is_refused \
+    only_the_first_matching_line_counts a_broken_line_denies_its_own_user_alone root_is_refused \
     a_missing_crl_denies a_name_outside_the_namespace_denies
 test_case 'a ban after a BOM' ban_holds ban-mapfile "\\xef\\xbb\\xbf\"$USER_DN\""
 REASON=site-error test_case 'a ban without quotes' ban_holds ban-mapfile "$USER_DN"
