@@ -1,6 +1,7 @@
 /* voms-map import-lcmaps: prints the pam_voms.conf that does what an lcmaps.db does. */
 #include <stdio.h>
 
+#include "mapper/base/replace.h"
 #include "mapper/base/text.h"
 #include "mapper/cli/cli.h"
 #include "mapper/cli/lcmaps/translate.h"
@@ -60,6 +61,27 @@ static const char *configuration(struct task *task, const struct lcmaps_db *db,
     return text_string(&output);
 }
 
+static bool write_output(const struct invocation *call, const struct translation *translation,
+                         const char *output)
+{
+    struct task *task = call->task;
+    const char *path = call->options[OPTION_OUTPUT];
+
+    /* An empty file, or some other kind of file, reads as a policy that maps no one. */
+    if (translation->map.count == 0)
+        return deny(task, REASON_SITE_ERROR,
+                    "%s maps no one, so %s is left as it was; check the path",
+                    call->operands.items[0], path);
+    if (call->options[OPTION_DRY_RUN] != NULL) {
+        printf("Would write %s:\n%s", text_printable(task, path), output);
+        return true;
+    }
+
+    struct replacement *replacement = replacement_write(task, path, output, 0644);
+    return replacement != NULL && config_load(task, replacement->temporary) != NULL &&
+           replacement_commit(task, replacement);
+}
+
 static int run(const struct invocation *call)
 {
     struct task *task = call->task;
@@ -72,7 +94,10 @@ static int run(const struct invocation *call)
     const char *output = configuration(task, &db, &translation);
     if (task->starved)
         return cli_fail(task);
-    (void)fputs(output, stdout);
+    if (call->options[OPTION_OUTPUT] == NULL)
+        (void)fputs(output, stdout);
+    else if (!write_output(call, &translation, output))
+        return cli_fail(task);
     (void)fflush(stdout); /* so that the warnings come last on a terminal; main() sees an error */
     cli_warnings(task);
     return EXIT_CLEAN;
@@ -80,8 +105,9 @@ static int run(const struct invocation *call)
 
 const struct verb verb_import_lcmaps = {
     .name = "import-lcmaps",
-    .usage = "LCMAPS.DB",
+    .usage = "[--output FILE [--dry-run]] LCMAPS.DB",
     .summary = "print the configuration that does what an lcmaps.db does",
+    .options = TAKES(OUTPUT) | TAKES(DRY_RUN),
     .min_operands = 1,
     .max_operands = 1,
     .run = run,

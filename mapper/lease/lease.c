@@ -12,8 +12,8 @@ static enum store_result use_held(struct store *store, const struct lease_reques
     struct task *task = store->task;
 
     if (request->wanted != NULL && strcmp(request->wanted, account) != 0) {
-        task_deny(task, REASON_WRONG_ACCOUNT, "this credential maps to %s, not to %s; log in as %s",
-                  account, request->wanted, account);
+        task_deny(task, REASON_WRONG_ACCOUNT, "this credential maps to %s, not to %s", account,
+                  request->wanted);
         return STORE_DENIED;
     }
     if (request->vet(task, account, request->context) != ACCOUNT_FIT || task->starved)
@@ -26,10 +26,8 @@ static enum store_result take_new(struct store *store, struct store_claim *claim
     const char *pool = claim->request->pool;
 
     if (claim->request->mode == LEASE_HELD) {
-        task_deny(
-            store->task, REASON_WRONG_ACCOUNT,
-            "this credential holds no account of the pool %s yet; log in with no account name",
-            pool);
+        task_deny(store->task, REASON_WRONG_ACCOUNT,
+                  "this credential holds no account of the pool %s yet", pool);
         return STORE_DENIED;
     }
 
@@ -39,6 +37,29 @@ static enum store_result take_new(struct store *store, struct store_claim *claim
                   "the pool %s is over 90%% full (%zu of %zu); add accounts or run voms-map expire",
                   pool, claim->used, claim->size);
     return result;
+}
+
+/*
+ * LCMAPS's options and Argus each put the groups in an order of their own. If several leases of the
+ * pool have the user's groups, this gives the one used last.
+ */
+static bool find_reordered(struct store *store, const char *pool, const struct lease_names *names,
+                           struct lease *found)
+{
+    struct leases own = {0};
+
+    for (size_t i = 0; i < names->stems.count; i++)
+        if (!store->methods->find_by_stem(store, names->stems.items[i], &own))
+            return false;
+    for (size_t i = 0; i < own.count; i++) {
+        const struct lease *lease = &own.items[i];
+
+        if (account_in_pool(lease->account, pool) &&
+            (found->name == NULL || lease->last_use > found->last_use) &&
+            lease_names_share_groups(store->task, lease->name, names->first))
+            *found = *lease;
+    }
+    return !store->task->starved;
 }
 
 static enum store_result attempt(struct store *store, const struct lease_request *request,
@@ -67,6 +88,14 @@ static enum store_result attempt(struct store *store, const struct lease_request
             claim.name = names->second;
     }
 
+    struct lease other = {0};
+    if (!find_reordered(store, request->pool, names, &other))
+        return STORE_DENIED;
+    if (other.name != NULL) {
+        *grant = (struct lease_grant){other.account, other.name, false};
+        return use_held(store, request, other.name, other.account);
+    }
+
     const enum store_result result = take_new(store, &claim);
     *grant = (struct lease_grant){claim.account, claim.name, true};
     return result;
@@ -84,12 +113,16 @@ bool lease_acquire(struct task *task, const struct lease_policy *policy,
     struct store *store = store_open(task, policy, request->mode == LEASE_HELD);
     if (store == NULL)
         return false;
+    enum store_result result = STORE_AGAIN;
     do {
         task_forgive(task);
-        const enum store_result result = attempt(store, request, &names, grant);
-        if (result != STORE_AGAIN)
-            return result == STORE_DONE;
-    } while (!task->starved && backoff_wait(&backoff));
+        result = attempt(store, request, &names, grant);
+    } while (result == STORE_AGAIN && !task->starved && backoff_wait(&backoff));
+    /* The task lasts as long as the session, and sshd's unprivileged child inherits what it holds.
+     */
+    store->methods->close(store);
+    if (result != STORE_AGAIN)
+        return result == STORE_DONE;
     return deny(task, REASON_SITE_ERROR, "the accounts of the pool %s in %s " STAYED_LOCKED,
                 request->pool, store->label);
 }

@@ -9,7 +9,8 @@
 enum lease_form {
     LEASE_DN,
     LEASE_DN_GROUP,
-    LEASE_DN_GROUPS
+    LEASE_DN_GROUPS,
+    LEASE_DN_SORTED_GROUPS /* each once, by ascending gid */
 };
 
 struct lease_policy {
@@ -51,6 +52,7 @@ struct lease_grant {
     bool is_new;
 };
 
+/* Closes the store again. A wrong-account denial has no cure yet. */
 bool lease_acquire(struct task *task, const struct lease_policy *policy,
                    const struct lease_request *request, struct lease_grant *grant);
 

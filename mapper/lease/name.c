@@ -63,6 +63,11 @@ bool lease_names_make(struct task *task, enum lease_form form, const struct leas
     strings_add(task, &names->all, names->first);
     if (strcmp(older, names->first) != 0)
         strings_add(task, &names->all, older);
+    if (most > 1 && suffix.length > 0)
+        for (size_t i = 1; i < names->all.count; i++)
+            strings_add(
+                task, &names->stems,
+                task_strndup(task, names->all.items[i], strcspn(names->all.items[i], ":") + 1));
     return !task->starved;
 }
 
@@ -80,6 +85,22 @@ struct lease_holder lease_name_read(struct task *task, const char *name)
     }
     holder.pool = *name == ',' ? name + 1 : NULL;
     return holder;
+}
+
+static bool has_all(const struct strings *list, const struct strings *items)
+{
+    for (size_t i = 0; i < items->count; i++)
+        if (!strings_contain(list, items->items[i]))
+            return false;
+    return true;
+}
+
+bool lease_names_share_groups(struct task *task, const char *left, const char *right)
+{
+    const struct strings first = lease_name_read(task, left).groups;
+    const struct strings second = lease_name_read(task, right).groups;
+
+    return has_all(&first, &second) && has_all(&second, &first);
 }
 
 const char *lease_file_name(struct task *task, const char *name)

@@ -6,9 +6,10 @@
 
 /* The names under which a user may hold an account of one pool. */
 struct lease_names {
-    const char *first;  /* DN[:GROUP...], the one that LCMAPS looks for */
-    const char *second; /* DN[:GROUP...],POOL, for when `first` is held in another pool */
-    struct strings all; /* in the order of look-up: second, first, first as under OpenSSL 1 */
+    const char *first;    /* DN[:GROUP...], the one that LCMAPS looks for */
+    const char *second;   /* DN[:GROUP...],POOL, for when `first` is held in another pool */
+    struct strings all;   /* in the order of look-up: second, first, first as under OpenSSL 1 */
+    struct strings stems; /* DN: in each spelling, if the form lists several groups; else none */
 };
 
 bool lease_names_make(struct task *task, enum lease_form form, const struct lease_request *request,
@@ -22,6 +23,9 @@ struct lease_holder {
 };
 
 struct lease_holder lease_name_read(struct task *task, const char *name);
+
+/* Whether two names list the same groups, in whatever order and however often. */
+bool lease_names_share_groups(struct task *task, const char *left, const char *right);
 
 /* The name itself if a file can have it; otherwise its start, "%%" and its SHA-256. */
 const char *lease_file_name(struct task *task, const char *name);

@@ -102,8 +102,8 @@ END
 test_case 'warns of -mapmin 1' warns \
     'x = "lcmaps_voms_localgroup.mod -groupmap /s/g -mapmin 1"\na:\nx -> vpool' 'express -mapmin 1'
 test_case 'warns of a lifetime limit' warns \
-    'x = "lcmaps_verify_proxy.mod --allow-limited-proxy --max-proxy-level-ttl=L 1d-00:00"\na:\nx -> fixed' \
-    'cannot express --max-proxy-level-ttl=L 1d-00:00'
+    'x = "lcmaps_verify_proxy.mod --allow-limited-proxy --max-proxy-level-ttl=0 1d-00:00"\na:\nx -> fixed' \
+    'cannot express --max-proxy-level-ttl=0 1d-00:00'
 test_case 'warns of limited proxies left open' warns 'a:\nlcmaps_verify_proxy.mod -> fixed' \
     'only GridFTP takes them'
 test_case 'warns of an unknown plug-in, and reads on' warns \
@@ -185,4 +185,53 @@ a_missing_file_is_named() {
 
 test_cases a_remote_service_alone_denies_all an_awkward_path_stays_the_same_path \
     a_file_saved_on_windows_reads_the_same a_missing_file_is_named
+
+VERIFY='a:\nx -> fixed\nx = "lcmaps_verify_proxy.mod --allow-limited-proxy'
+VERIFIED='map={"dn-fixed:/s/dn"} limited_proxy_services={"*"}'
+test_case 'lifetimes' gives "$VERIFY --max-proxy-level-ttl=L 1d-00:00 --max-voms-ttl 12:30\"" \
+    "$VERIFIED"' max_proxy_lifetime="24h" max_ac_lifetime="750m"'
+test_case 'a level after @' gives "$VERIFY --max-proxy-level-ttl@l 14d-0:00\"" \
+    "$VERIFIED"' max_proxy_lifetime="336h"'
+test_case 'a lifetime of zero is no limit' gives "$VERIFY --max-voms-ttl 00:00\"" "$VERIFIED"
+test_case 'a lifetime that is no time' warns "$VERIFY --max-voms-ttl 1d\"" '2d-13:37'
+
+SECONDARY='s = "lcmaps_voms_localgroup.mod -groupmapfile /s/groups --map-to-secondary-groups"'
+test_case 'secondary groups alone are sorted' warns "$SECONDARY\na:\ns -> vpool" \
+    'the mapped FQAN gives the primary group' 'lease_name="dn:sorted-groups"'
+test_case 'or left out' warns "$SECONDARY"'
+p = "lcmaps_voms_poolaccount.mod -gridmapdir /s/dir -do_not_use_secondary_gids"\na:\ns -> p' \
+    'the mapped FQAN gives the primary group' 'lease_name="dn"'
+
+output_replaces_the_file_only_on_success() {
+    local source
+    import 'a:\nfixed -> good'
+    echo '# old' | install -m 640 -g admin /dev/stdin live.conf
+    : >empty.db
+    echo 'a -> ' >broken.db
+    for source in absent.db empty.db broken.db; do
+        run voms-map import-lcmaps --output live.conf "$source"
+        assert_status 1
+        assert_stderr "$source"
+    done
+    run voms-map import-lcmaps --output live.conf --dry-run lcmaps.db
+    assert_stdout dn-fixed:/s/dn
+    assert_equal "$(<live.conf)" '# old'
+
+    ln live.conf held.conf
+    ln -s live.conf link.conf
+    run voms-map import-lcmaps --output link.conf lcmaps.db
+    assert_equal "$status:$stdout" 0:
+    cmp live.conf imported.conf
+    assert_equal "$(stat -c '%a %G' live.conf) $(<held.conf)" '640 admin # old'
+    assert_equal "$(find . -name '.*.conf.*')" ''
+}
+
+a_new_output_is_readable_under_any_umask() {
+    import 'a:\nfixed -> good'
+    umask 077
+    voms-map import-lcmaps --output new.conf lcmaps.db
+    assert_equal "$(stat -c %a new.conf)" 644
+}
+
+test_cases output_replaces_the_file_only_on_success a_new_output_is_readable_under_any_umask
 done_testing

@@ -35,6 +35,8 @@ test_case dn:group is_named dn:group "$USER_1:atlas" "${MANY[@]}"
 test_case 'dn:groups, by gid' is_named dn:groups "$USER_1:atlas:atlasprd:cms" "${MANY[@]}"
 test_case 'dn:groups, where the primary recurs' is_named dn:groups "$USER_1:cms:atlas:cms" \
     fqan=/atlas/a fqan=/atlas fqan=/atlas/a
+test_case 'dn:sorted-groups' is_named dn:sorted-groups "$USER_1:atlas:cms" \
+    fqan=/atlas/a fqan=/atlas fqan=/atlas/a
 test_case 'dn:group, with no rule' is_named dn:group "$USER_1" fqan=/atlas/c fqan=/atlas
 test_case 'dn:groups, with secondaries alone' is_named dn:groups "$USER_1:atlas" \
     fqan=/atlas/c fqan=/atlas

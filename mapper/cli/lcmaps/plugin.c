@@ -32,68 +32,69 @@ static const struct {
     {"c_pep", PLUGIN_UNKNOWN, REMOTE},
 };
 
-#define NO_PATH VALUE_COUNT
+#define NO_VALUE VALUE_COUNT
 
 /* Names are matched without their dashes and underscores, and in any case. */
 static const struct option {
     const char *name;
     bool has_value;
-    enum plugin_value path;
+    enum plugin_value value;
     unsigned flags;
     const char *harmless; /* the value that means what we do anyway */
     const char *instead;  /* what we do, if it cannot be expressed */
 } options[] = {
-    {"gridmapfile", true, .path = VALUE_FILE},
-    {"gridmap", true, .path = VALUE_FILE},
-    {"groupmapfile", true, .path = VALUE_FILE},
-    {"groupmap", true, .path = VALUE_FILE},
-    {"banmapfile", true, .path = VALUE_FILE},
-    {"gridmapdir", true, .path = VALUE_GRIDMAPDIR},
-    {"certdir", true, .path = VALUE_CA_DIR},
-    {"cadir", true, .path = VALUE_CA_DIR},
-    {"capath", true, .path = VALUE_CA_DIR},
-    {"donotusesecondarygids", false, NO_PATH, .flags = FLAG_NO_SECONDARIES},
-    {"allowlimitedproxy", false, NO_PATH, .flags = FLAG_ALLOW_LIMITED},
-    {"disallowlimitedproxy", false, NO_PATH, .flags = FLAG_REFUSE_LIMITED},
-    {"allfqans", false, NO_PATH, .flags = FLAG_ALL_FQANS},
-    {"usevomsgid", false, NO_PATH, .flags = FLAG_VO_GROUPS},
-    {"donotaddsecondarygidsfrommappedaccount", false, NO_PATH, .flags = FLAG_VO_GROUPS},
-    {"useaccountgid", false, NO_PATH, .flags = FLAG_OWN_GROUPS},
-    {"addsecondarygidsfrommappedaccount", false, NO_PATH, .flags = FLAG_OWN_GROUPS},
+    {"gridmapfile", true, .value = VALUE_FILE},
+    {"gridmap", true, .value = VALUE_FILE},
+    {"groupmapfile", true, .value = VALUE_FILE},
+    {"groupmap", true, .value = VALUE_FILE},
+    {"banmapfile", true, .value = VALUE_FILE},
+    {"gridmapdir", true, .value = VALUE_GRIDMAPDIR},
+    {"certdir", true, .value = VALUE_CA_DIR},
+    {"cadir", true, .value = VALUE_CA_DIR},
+    {"capath", true, .value = VALUE_CA_DIR},
+    {"maxvomsttl", true, .value = VALUE_AC_LIFETIME},
+    {"maxproxylevelttl", true, .value = VALUE_PROXY_LIFETIME},
+    {"donotusesecondarygids", false, NO_VALUE, .flags = FLAG_NO_SECONDARIES},
+    {"allowlimitedproxy", false, NO_VALUE, .flags = FLAG_ALLOW_LIMITED},
+    {"disallowlimitedproxy", false, NO_VALUE, .flags = FLAG_REFUSE_LIMITED},
+    {"allfqans", false, NO_VALUE, .flags = FLAG_ALL_FQANS},
+    {"usevomsgid", false, NO_VALUE, .flags = FLAG_VO_GROUPS},
+    {"donotaddsecondarygidsfrommappedaccount", false, NO_VALUE, .flags = FLAG_VO_GROUPS},
+    {"useaccountgid", false, NO_VALUE, .flags = FLAG_OWN_GROUPS},
+    {"addsecondarygidsfrommappedaccount", false, NO_VALUE, .flags = FLAG_OWN_GROUPS},
 
     /* Each way in proves the key by its own means, and a login has one uid and one gid. */
-    {"discardprivatekeyabsence", false, .path = NO_PATH},
-    {"neverdiscardprivatekeyabsence", false, .path = NO_PATH},
-    {"maxuid", true, .path = NO_PATH},
-    {"maxpgid", true, .path = NO_PATH},
-    {"addprimarygidfrommappedaccount", false, .path = NO_PATH},
-    {"donotaddprimarygidfrommappedaccount", false, .path = NO_PATH},
-    {"donotrequireprimarygid", false, .path = NO_PATH},
+    {"discardprivatekeyabsence", false, .value = NO_VALUE},
+    {"neverdiscardprivatekeyabsence", false, .value = NO_VALUE},
+    {"maxuid", true, .value = NO_VALUE},
+    {"maxpgid", true, .value = NO_VALUE},
+    {"addprimarygidfrommappedaccount", false, .value = NO_VALUE},
+    {"donotaddprimarygidfrommappedaccount", false, .value = NO_VALUE},
+    {"donotrequireprimarygid", false, .value = NO_VALUE},
 
-    {"addprimarygidassecondarygidfrommappedaccount", false, NO_PATH,
+    {"addprimarygidassecondarygidfrommappedaccount", false, NO_VALUE,
      .instead = "the VO's groups take the place of the account's own"},
-    {"requireprimarygid", false, NO_PATH,
+    {"requireprimarygid", false, NO_VALUE,
      .instead = "a user with no group rule gets the account's own group"},
-    {"maxsgid", true, NO_PATH, .instead = "a user gets every group that the rules give"},
-    {"mapmin", true, NO_PATH, .harmless = "0", .instead = "an FQAN with no group rule is no fault"},
-    {"mapall", false, NO_PATH, .instead = "an FQAN with no group rule is no fault"},
-    {"maptosecondarygroups", false, NO_PATH,
-     .instead = "the mapped FQAN gives the primary group, and existing leases may not be found"},
-    {"overrideinconsistency", false, NO_PATH,
+    {"maxsgid", true, NO_VALUE, .instead = "a user gets every group that the rules give"},
+    {"mapmin", true, NO_VALUE, .harmless = "0",
+     .instead = "an FQAN with no group rule is no fault"},
+    {"mapall", false, NO_VALUE, .instead = "an FQAN with no group rule is no fault"},
+    {"maptosecondarygroups", false, NO_VALUE, FLAG_NO_PRIMARY,
+     .instead = "the mapped FQAN gives the primary group"},
+    {"overrideinconsistency", false, NO_VALUE,
      .instead = "a user who comes for another pool gets a second lease and keeps the first"},
-    {"maxmappingspercredential", true, NO_PATH, .harmless = "1",
+    {"maxmappingspercredential", true, NO_VALUE, .harmless = "1",
      .instead = "a user has one account in a pool, and leases named mapcount= are not used"},
-    {"strictpoolprefixmatch", true, NO_PATH, .harmless = "yes",
+    {"strictpoolprefixmatch", true, NO_VALUE, .harmless = "yes",
      .instead = "a pool takes only accounts named as the pool plus digits"},
-    {"nowildcard", false, NO_PATH, .instead = "*, ? and [ in this file are wildcards"},
-    {"disablewildcard", false, NO_PATH, .instead = "*, ? and [ in this file are wildcards"},
-    {"disablewildcards", false, NO_PATH, .instead = "*, ? and [ in this file are wildcards"},
-    {"requirelimitedproxy", false, NO_PATH, FLAG_ALLOW_LIMITED,
+    {"nowildcard", false, NO_VALUE, .instead = "*, ? and [ in this file are wildcards"},
+    {"disablewildcard", false, NO_VALUE, .instead = "*, ? and [ in this file are wildcards"},
+    {"disablewildcards", false, NO_VALUE, .instead = "*, ? and [ in this file are wildcards"},
+    {"requirelimitedproxy", false, NO_VALUE, FLAG_ALLOW_LIMITED,
      .instead = "a full proxy is taken wherever a limited one is"},
-    {"onlyenforcelifetimechecks", false, NO_PATH, .instead = "the whole chain is always verified"},
-    {"maxvomsttl", true, NO_PATH, .instead = "VOMS attributes may have any lifetime"},
-    {"maxproxylevelttl", true, NO_PATH, .instead = "a proxy may have any lifetime"},
-    {"dummyusername", true, NO_PATH,
+    {"onlyenforcelifetimechecks", false, NO_VALUE, .instead = "the whole chain is always verified"},
+    {"dummyusername", true, NO_VALUE,
      .instead = "there is no account of last resort; end a mapfile with \"/*\" and a pool"},
 };
 
@@ -126,10 +127,55 @@ static bool is_plugin(const char *file, const char *name)
     return *file == '.' || *file == '\0';
 }
 
+/* Reads up to two digits, and moves past them. Gives -1 if there is none. */
+static int take_number(const char **cursor)
+{
+    int number = -1;
+
+    for (int i = 0; i < 2 && ascii_digit(**cursor); i++, ++*cursor)
+        number = (number < 0 ? 0 : 10 * number) + (**cursor - '0');
+    return number;
+}
+
+/* The minutes of [DDd-]HH:MM, or -1. */
+static int minutes_of(const char *value)
+{
+    int days = 0, hours = take_number(&value);
+
+    if (ascii_lower(*value) == 'd' && value[1] == '-') {
+        value += 2;
+        days = hours;
+        hours = take_number(&value);
+    }
+    if (days < 0 || hours < 0 || *value++ != ':' || strlen(value) != 2 || !ascii_number(value))
+        return -1;
+    return (days * 24 + hours) * 60 + take_number(&value);
+}
+
+/* LCMAPS can limit each step of delegation apart. We limit the last, which it calls level L. */
+static void read_lifetime(struct task *task, const char *place, const char *name, const char *value,
+                          enum plugin_value which, struct plugin *plugin)
+{
+    const char *level = name + strcspn(name, "=@");
+    const int minutes = minutes_of(value);
+
+    if (minutes < 0)
+        task_warn(task, "%s: cannot express %s %s: write a time as 2d-13:37", place, name, value);
+    else if (which == VALUE_PROXY_LIFETIME &&
+             (*level == '\0' || !ascii_same_nocase(level + 1, "l")))
+        task_warn(task,
+                  "%s: cannot express %s %s: max_proxy_lifetime limits only the last proxy of a "
+                  "chain, level L",
+                  place, name, value);
+    else if (minutes > 0) /* 0 is no limit */
+        plugin->values[which] = minutes % 60 == 0 ? task_printf(task, "%dh", minutes / 60)
+                                                  : task_printf(task, "%dm", minutes);
+}
+
 static void read_options(struct task *task, const char *place, const struct strings *arguments,
                          struct plugin *plugin)
 {
-    static const struct option unknown = {.path = NO_PATH,
+    static const struct option unknown = {.value = NO_VALUE,
                                           .instead = "it is not an option we know"};
 
     for (size_t i = 0; i < arguments->count; i++) {
@@ -142,8 +188,10 @@ static void read_options(struct task *task, const char *place, const struct stri
         plugin->flags |= option->flags;
         if (option->has_value && *value == '\0')
             task_warn(task, "%s: cannot express %s: its value is missing", place, name);
-        else if (option->path != NO_PATH)
-            plugin->values[option->path] =
+        else if (option->value == VALUE_PROXY_LIFETIME || option->value == VALUE_AC_LIFETIME)
+            read_lifetime(task, place, name, value, option->value, plugin);
+        else if (option->value != NO_VALUE)
+            plugin->values[option->value] =
                 *value == '/' ? value : task_printf(task, "/etc/grid-security/%s", value);
         else if (option->instead != NULL &&
                  (option->harmless == NULL || strcmp(value, option->harmless) != 0))

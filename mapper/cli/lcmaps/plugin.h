@@ -18,6 +18,8 @@ enum plugin_value {
     VALUE_FILE,
     VALUE_GRIDMAPDIR,
     VALUE_CA_DIR,
+    VALUE_PROXY_LIFETIME,
+    VALUE_AC_LIFETIME,
     VALUE_COUNT
 };
 
@@ -27,13 +29,14 @@ enum plugin_flag {
     FLAG_REFUSE_LIMITED = 4,
     FLAG_ALL_FQANS = 8,
     FLAG_VO_GROUPS = 16, /* and none of the account's own */
-    FLAG_OWN_GROUPS = 32
+    FLAG_OWN_GROUPS = 32,
+    FLAG_NO_PRIMARY = 64 /* all FQANs give secondary groups */
 };
 
 struct plugin {
     enum plugin_role role;
     const char *kind;                /* in `map` or `ban`, such as "fqan-pool"; otherwise "" */
-    const char *values[VALUE_COUNT]; /* absolute paths, or NULL */
+    const char *values[VALUE_COUNT]; /* absolute paths, spans such as "36h", or NULL */
     unsigned flags;
 };
 

@@ -10,9 +10,14 @@
 #include "mapper/cli/lcmaps/plugin.h"
 
 const char *const setting_keys[SETTING_COUNT] = {
-    [SETTING_CA_DIR] = "ca_dir",         [SETTING_GROUP_MAPFILE] = "group_mapfile",
-    [SETTING_FQANS] = "fqans",           [SETTING_GRIDMAPDIR] = "gridmapdir",
-    [SETTING_LEASE_NAME] = "lease_name", [SETTING_LIMITED] = "limited_proxy_services",
+    [SETTING_CA_DIR] = "ca_dir",
+    [SETTING_GROUP_MAPFILE] = "group_mapfile",
+    [SETTING_FQANS] = "fqans",
+    [SETTING_GRIDMAPDIR] = "gridmapdir",
+    [SETTING_LEASE_NAME] = "lease_name",
+    [SETTING_LIMITED] = "limited_proxy_services",
+    [SETTING_PROXY_LIFETIME] = "max_proxy_lifetime",
+    [SETTING_AC_LIFETIME] = "max_ac_lifetime",
 };
 
 struct step {
@@ -28,6 +33,7 @@ struct step {
 /* What has happened on the way to a step. */
 struct route {
     bool grouped;
+    bool has_primary; /* among those groups */
     const struct step *ban;
     const struct route *before; /* for the earlier bans */
 };
@@ -106,17 +112,21 @@ static struct route pass(struct translator *self, const struct step *step, struc
 
     if (role == PLUGIN_VERIFY) {
         set(self, step, SETTING_CA_DIR, step->plugin.values[VALUE_CA_DIR]);
+        set(self, step, SETTING_PROXY_LIFETIME, step->plugin.values[VALUE_PROXY_LIFETIME]);
+        set(self, step, SETTING_AC_LIFETIME, step->plugin.values[VALUE_AC_LIFETIME]);
         take_limited(self, step);
     } else if (role == PLUGIN_GROUPS && step->entry != NULL) {
         set(self, step, SETTING_GROUP_MAPFILE, step->plugin.values[VALUE_FILE]);
         route.grouped = true;
+        route.has_primary |= !(step->plugin.flags & FLAG_NO_PRIMARY);
     } else if (role == PLUGIN_BAN && step->entry != NULL) {
         struct route *before = task_alloc(self->task, sizeof *before);
 
         if (before != NULL)
             *before = route;
         strings_add_once(self->task, &self->result->ban, step->entry);
-        route = (struct route){route.grouped, step, before};
+        route.ban = step;
+        route.before = before;
     }
     if ((role == PLUGIN_VERIFY || role == PLUGIN_BAN) && !is_dead_end(self, otherwise))
         warn(self, step,
@@ -147,22 +157,27 @@ static bool follow_mapped(struct translator *self, const struct step *source, st
     return true;
 }
 
-static void take_pool(struct translator *self, const struct step *step, bool grouped)
+/* A lease is named for the groups that are known by then. */
+static const char *lease_form(const struct step *step, const struct route *before)
+{
+    if (step->plugin.flags & FLAG_NO_SECONDARIES)
+        return before->has_primary ? "dn:group" : "dn";
+    return before->has_primary ? "dn:groups" : before->grouped ? "dn:sorted-groups" : "dn";
+}
+
+static void take_pool(struct translator *self, const struct step *step, const struct route *before)
 {
     if (step->plugin.values[VALUE_GRIDMAPDIR] == NULL)
         warn(self, step, "$GRIDMAPDIR, which it reads for lack of -gridmapdir; set gridmapdir");
     set(self, step, SETTING_GRIDMAPDIR, step->plugin.values[VALUE_GRIDMAPDIR]);
-    /* A lease is named for the groups that are known by then. A DN's pool never uses them. */
+    /* A DN's pool never uses groups. */
     if (starts_with(step->plugin.kind, "fqan"))
-        set(self, step, SETTING_LEASE_NAME,
-            !grouped                                   ? "dn"
-            : step->plugin.flags & FLAG_NO_SECONDARIES ? "dn:group"
-                                                       : "dn:groups");
+        set(self, step, SETTING_LEASE_NAME, lease_form(step, before));
 }
 
 static void take_source(struct translator *self, struct step *step, struct route route)
 {
-    const bool grouped_before = route.grouped;
+    const struct route before = route;
     const bool is_pool = ends_with(step->plugin.kind, "-pool");
 
     if (!follow_mapped(self, step, &route))
@@ -173,9 +188,9 @@ static void take_source(struct translator *self, struct step *step, struct route
     for (const struct route *past = &route; past != NULL && past->ban != NULL; past = past->before)
         strings_add(self->task, &step->guards, past->ban->entry);
     if (is_pool)
-        take_pool(self, step, grouped_before);
+        take_pool(self, step, &before);
     if (starts_with(step->plugin.kind, "dn")) {
-        if (grouped_before)
+        if (before.grouped)
             warn(self, step, "that only users with VOMS groups get here: all do");
         return;
     }
