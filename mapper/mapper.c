@@ -35,7 +35,8 @@ static bool load_config(struct run *run)
         return false;
     config->cache.writable = run->request->mode == LEASE_TAKE;
     run->decision->config = config;
-    run->decision->front = user != NULL && strcmp(user, config->front_account) == 0;
+    run->decision->front =
+        user != NULL && !run->request->keeps_any_name && strcmp(user, config->front_account) == 0;
     if (run->decision->front)
         user = run->request->about;
     run->decision->grant = run->decision->front && run->request->keeps_user ? GRANT_NOTHING
@@ -214,6 +215,17 @@ static const struct {
     [STEP_ACCOUNT] = {find_account, false},
 };
 
+static void add_cure_for_wrong_account(const struct run *run)
+{
+    struct task *task = run->task;
+
+    if (run->request->needs_name)
+        task_deny(task, REASON_WRONG_ACCOUNT, "%s; log in as %s", task->detail,
+                  run->decision->config->front_account);
+    else
+        task_deny(task, REASON_WRONG_ACCOUNT, "%s; log in with no account name", task->detail);
+}
+
 void mapper_decide(const struct request *request, struct decision *decision)
 {
     struct run run = {.request = request, .decision = decision, .task = &decision->task};
@@ -234,6 +246,8 @@ void mapper_decide(const struct request *request, struct decision *decision)
     else if (run.task->reason == REASON_NONE)
         task_deny(run.task, REASON_SITE_ERROR,
                   "a check failed without saying why; report this bug");
+    if (run.task->reason == REASON_WRONG_ACCOUNT && decision->step >= STEP_RULE)
+        add_cure_for_wrong_account(&run);
     if (!decision->permit)
         decision->account = (struct account){0};
 

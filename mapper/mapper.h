@@ -28,6 +28,8 @@ struct request {
     const char *about;
 
     bool keeps_user;     /* the daemon cannot change users, so the front account opens nothing */
+    bool keeps_any_name; /* it would open the front account itself, so that is no special name */
+    bool needs_name;     /* it fails a login that gives none */
     bool ignores_groups; /* the daemon takes the account's name alone */
 
     /* Only LEASE_TAKE changes anything: it leases, writes indexes and audits. */

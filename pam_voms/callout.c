@@ -96,14 +96,28 @@ static uint32_t answer(const struct decision *decision, const char *name, char *
     return refusal;
 }
 
+/*
+ * gsisshd and GridFTP are known by their services, "ssh" and "file". The GRAM gatekeeper passes on
+ * whatever service its client names, so it is told by a variable that it sets for each request.
+ */
+static const char *trusted_service(const char *service)
+{
+    if (service == NULL || getenv("GATEKEEPER_JM_ID") == NULL)
+        return service;
+    return strcmp(service, "ssh") == 0    ? "gatekeeper:ssh"
+           : strcmp(service, "file") == 0 ? "gatekeeper:file"
+                                          : service;
+}
+
 uint32_t pam_voms_gsi_map(va_list arguments)
 {
     void *context = va_arg(arguments, void *);
-    const char *service = va_arg(arguments, char *);
+    const char *service = trusted_service(va_arg(arguments, char *));
     const char *desired = va_arg(arguments, char *);
     char *buffer = va_arg(arguments, char *);
     const size_t size = va_arg(arguments, unsigned int);
     const bool gsisshd = service != NULL && strcmp(service, "ssh") == 0;
+    const bool gridftp = service != NULL && strcmp(service, "file") == 0;
     struct question *question = calloc(1, sizeof *question);
 
     if (question != NULL)
@@ -123,6 +137,9 @@ uint32_t pam_voms_gsi_map(va_list arguments)
                                         .source = question,
                                         .user = question->desired,
                                         .name_limit = size > 0 ? size - 1 : 0,
+                                        .keeps_any_name = !gsisshd && !gridftp,
+                                        .needs_name = gsisshd,
+                                        .ignores_groups = !gsisshd,
                                         .mode = LEASE_TAKE,
                                         .origin.service = service},
                       &question->decision);

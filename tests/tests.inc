@@ -20,6 +20,7 @@ unit_tests = \
 	tests/rules/sources_test
 
 shell_tests = \
+	tests/cli/arc_test.sh \
 	tests/cli/check_test.sh \
 	tests/cli/import_lcmaps_test.sh \
 	tests/cli/info_test.sh \
@@ -30,12 +31,15 @@ shell_tests = \
 	tests/docs/manual_test.sh \
 	tests/docs/recipes_test.sh \
 	tests/faults/site_test.sh \
+	tests/gram/gatekeeper_test.sh \
 	tests/harness/sandbox_test.sh \
 	tests/hostile/site_files_test.sh \
 	tests/lcmaps/differences_test.sh \
 	tests/lcmaps/differential_test.sh \
+	tests/lcmaps/orders_test.sh \
 	tests/mapper/audit_test.sh \
 	tests/mapper/cache_test.sh \
+	tests/mapper/folders_test.sh \
 	tests/mapper/layers_test.sh \
 	tests/mapper/samples_test.sh
 
@@ -48,6 +52,8 @@ benchmarks = \
 # What those include, source or run, and the tests that .ci/run starts by themselves.
 EXTRA_DIST += \
 	tests/README.md \
+	tests/arc/jobs.sh \
+	tests/arc/run \
 	tests/bench/bench.sh \
 	tests/demo/demo.sh \
 	tests/fuzz/run \

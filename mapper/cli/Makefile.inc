@@ -9,6 +9,7 @@ lcmaps_db_sources = \
 	mapper/cli/lcmaps/translate.h
 
 voms_map_SOURCES += $(lcmaps_db_sources) \
+	mapper/cli/arc.c \
 	mapper/cli/check.c \
 	mapper/cli/cli.c \
 	mapper/cli/cli.h \

@@ -53,6 +53,7 @@ struct verb {
     const char *summary;
     unsigned options; /* TAKES(JSON) | TAKES(AT) */
     size_t min_operands, max_operands;
+    int failure; /* the exit status if voms-map itself fails; 0 for EXIT_DENIED */
     int (*run)(const struct invocation *call);
 };
 
@@ -61,8 +62,7 @@ extern const struct verb verb_check, verb_map, verb_info, verb_lint, verb_lint_c
     verb_ssh_keys;
 extern const struct verb verb_sessions __attribute__((weak)), verb_ban __attribute__((weak)),
     verb_unban __attribute__((weak)), verb_enforce __attribute__((weak)),
-    verb_setup __attribute__((weak)), verb_metrics __attribute__((weak)),
-    verb_arc __attribute__((weak));
+    verb_setup __attribute__((weak)), verb_metrics __attribute__((weak)), verb_arc;
 
 /* Prints the message and the verb's usage on stderr. Returns EXIT_USAGE. */
 int cli_usage_error(const struct invocation *call, const char *format, ...) PRINTF_LIKE(2, 3);

@@ -75,6 +75,11 @@ static int print_help(const struct invocation *call)
     return EXIT_CLEAN;
 }
 
+static int failure_status(const struct verb *verb)
+{
+    return verb != NULL && verb->failure != 0 ? verb->failure : EXIT_DENIED;
+}
+
 /* `argv` starts at the verb. */
 static int run_verb(struct invocation *call, int argc, char **argv)
 {
@@ -104,8 +109,10 @@ static int run_verb(struct invocation *call, int argc, char **argv)
     }
     for (; optind < argc; optind++)
         strings_add(call->task, &call->operands, argv[optind]);
-    if (call->task->starved)
-        return cli_fail(call->task);
+    if (call->task->starved) {
+        (void)cli_fail(call->task);
+        return failure_status(call->verb);
+    }
 
     const char *at = call->options[OPTION_AT];
     if (at != NULL && (!clock_parse(at, &call->at) || call->at <= 0))
@@ -117,7 +124,7 @@ static int run_verb(struct invocation *call, int argc, char **argv)
     return call->verb->run(call);
 }
 
-static int run(struct task *task, int argc, char **argv)
+static int run(struct invocation *call, int argc, char **argv)
 {
     const char *first = argc > 1 ? argv[1] : "";
 
@@ -131,10 +138,11 @@ static int run(struct task *task, int argc, char **argv)
     }
     for (size_t i = 0; i < COUNT_OF(verbs); i++)
         if (verbs[i] != NULL && strcmp(first, verbs[i]->name) == 0)
-            return run_verb(&(struct invocation){.task = task, .verb = verbs[i]}, argc - 1,
-                            argv + 1);
+            call->verb = verbs[i];
+    if (call->verb != NULL)
+        return run_verb(call, argc - 1, argv + 1);
     if (argc > 1)
-        (void)fprintf(stderr, "voms-map: unknown verb %s\n", text_printable(task, first));
+        (void)fprintf(stderr, "voms-map: unknown verb %s\n", text_printable(call->task, first));
     print_verbs(stderr);
     return EXIT_USAGE;
 }
@@ -142,17 +150,18 @@ static int run(struct task *task, int argc, char **argv)
 int main(int argc, char **argv)
 {
     struct task task = {0};
+    struct invocation call = {.task = &task};
 
     /* The lease store refuses to connect while these could steer libpq, and admins set them. */
     (void)unsetenv("PGSERVICE");
     (void)unsetenv("PGLOCALEDIR");
     ossl_start_lean();
     openlog("voms-map", LOG_PID, LOG_AUTHPRIV);
-    int status = run(&task, argc, argv);
+    int status = run(&call, argc, argv);
     task_free(&task);
     if (fflush(stdout) != 0 || ferror(stdout)) {
         perror("voms-map: cannot write the output");
-        status = EXIT_DENIED;
+        status = failure_status(call.verb);
     }
     return status;
 }

@@ -122,7 +122,24 @@ own_configuration_decides_again() {
     assert_contains "$(audit_lines)" reason=banned
 }
 
-test_cases front_account_becomes_the_mapped_one own_name_logs_in \
+# gsisshd fails a login with no name.
+a_wrong_name_is_told_the_front_account() {
+    host "map=$1"
+    assert_callout_refused wrong-account
+    assert_stderr '; log in as grid'
+}
+
+# Any other caller would open the account that was asked for, whatever we answer.
+an_unknown_caller_gets_no_front_account() {
+    host service=other map=grid
+    assert_callout_refused wrong-account
+    host service=other map
+    assert_matches "$stdout" '^map: atlas0[0-9]{2}$'
+}
+
+test_case 'a wrong fixed name is told the front account' a_wrong_name_is_told_the_front_account admin
+test_case 'and a wrong pool name' a_wrong_name_is_told_the_front_account atlas007
+test_cases an_unknown_caller_gets_no_front_account front_account_becomes_the_mapped_one own_name_logs_in \
     no_name_is_mapped_and_then_confirmed permit_is_for_one_name permit_is_for_one_chain \
     refused_proxy_leaves_an_ordinary_login_alone limited_proxy_is_for_files_alone \
     file_service_hands_nothing_over name_must_fit_the_buffer own_configuration_decides_again
