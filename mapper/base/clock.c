@@ -74,23 +74,29 @@ bool clock_parse(const char *string, time_t *when)
     int month = 0;
     int day = 0;
     int offset = 0;
+    bool end_of_day = false;
 
     if (!take(&string, '\0', 4, 9999, &year) || !take(&string, '-', 2, 12, &month) ||
         !take(&string, '-', 2, 31, &day) || month == 0)
         return false;
     if (*string != '\0') {
-        if (!take(&string, 'T', 2, 23, &parts.tm_hour) ||
+        if (!take(&string, 'T', 2, 24, &parts.tm_hour) ||
             !take(&string, ':', 2, 59, &parts.tm_min) || !take(&string, ':', 2, 59, &parts.tm_sec))
             return false;
+        /* XML Schema writes the end of a day as 24:00:00, and no later time. */
+        end_of_day = parts.tm_hour == 24;
+        if (end_of_day && (parts.tm_min != 0 || parts.tm_sec != 0))
+            return false;
+        parts.tm_hour %= 24;
         if (string[0] == '.' && ascii_digit(string[1]))
-            string += 1 + strspn(string + 1, "0123456789");
+            string += 1 + strspn(string + 1, end_of_day ? "0" : "0123456789");
         if (!take_zone(string, &offset))
             return false;
     }
     parts.tm_year = year - 1900;
     parts.tm_mon = month - 1;
     parts.tm_mday = day;
-    *when = timegm(&parts) - offset;
+    *when = timegm(&parts) + (end_of_day ? DAY : 0) - offset;
     return parts.tm_mday == day; /* timegm() turns 31 February into March */
 }
 
