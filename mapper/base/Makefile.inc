@@ -7,6 +7,8 @@ libcredential_la_SOURCES += \
 	mapper/base/index.h \
 	mapper/base/reason.c \
 	mapper/base/reason.h \
+	mapper/base/fresh.c \
+	mapper/base/fresh.h \
 	mapper/base/sitefile.c \
 	mapper/base/sitefile.h \
 	mapper/base/statement.c \

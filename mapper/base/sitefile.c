@@ -11,6 +11,7 @@
 #include <sys/statvfs.h>
 #include <unistd.h>
 
+#include "mapper/base/fresh.h"
 #include "mapper/base/text.h"
 
 enum {
@@ -72,6 +73,7 @@ struct sitefile *sitefile_open(struct task *task, const char *path, enum presenc
     if (own_sitefile(task, file) == NULL)
         return NULL;
 
+    path_refresh(path);
     file->fd = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY | O_NONBLOCK);
     if (file->fd < 0 || fstat(file->fd, &file->status) != 0) {
         const int error = errno;
@@ -302,6 +304,9 @@ bool sitefile_require_utf8(struct sitefile *file, const char *part)
 bool sitedir_check(struct task *task, const char *path, bool *missing)
 {
     struct stat status;
+
+    path_refresh(path);
+
     const int error = stat(path, &status) == 0 ? 0 : errno;
 
     if (missing != NULL)
@@ -318,6 +323,8 @@ static int by_name(const void *left, const void *right)
 
 bool sitedir_list(struct task *task, const char *path, struct strings *names)
 {
+    path_refresh(path);
+
     DIR *folder = opendir(path);
     const struct dirent *entry = NULL;
 
