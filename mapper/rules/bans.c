@@ -67,8 +67,24 @@ static const char *longer_pattern(struct task *task, const char *line, const cha
     return task_strndup(task, start, (size_t)(end - start));
 }
 
+/* The DN of an exact ban, in which [*], [?] and [[] stand for what is between the brackets. */
+static const char *exact_dn(struct task *task, const char *pattern)
+{
+    struct text dn = {.task = task};
+
+    for (; *pattern != '\0'; pattern++) {
+        const bool bracketed = pattern[0] == '[' && pattern[1] != '\0' && pattern[2] == ']';
+
+        text_add_char(&dn, pattern[bracketed]);
+        pattern += bracketed ? 2 : 0;
+    }
+    return text_string(&dn);
+}
+
 static bool bans_dn(struct task *task, const struct rule *rule, const struct suspect *suspect)
 {
+    if (rule->exact)
+        return dn_equals(task, suspect->dn, exact_dn(task, rule->patterns[0]));
     return match_printed(rule, suspect->dn) || names_dn(task, rule->patterns[0], suspect) ||
            (rule->uncut != NULL &&
             names_dn(task, longer_pattern(task, rule->uncut, suspect->dn->text), suspect));
@@ -87,6 +103,14 @@ static const char *banned_name(struct task *task, const struct source *source,
         if (match_any(pattern, &suspect->fqans.items[i].spellings))
             return suspect->fqans.items[i].text;
     return NULL;
+}
+
+const char *rules_banned_name(struct task *task, const struct source *source,
+                              const struct rule *rule, const struct identity *identity)
+{
+    struct suspect suspect;
+
+    return describe(task, identity, &suspect) ? banned_name(task, source, rule, &suspect) : NULL;
 }
 
 static void add_stems(struct task *task, const struct strings *blurred, struct strings *keys)

@@ -238,6 +238,8 @@ static bool parse_line(struct sitefile *file, const struct source *source, char 
         return sitefile_reject(file, "%zu quoted patterns; a line has one, or three for saml",
                                rule->pattern_count);
     rule->targets = "";
+    rule->exact = source->ban && starts_with(line, EXACT_BAN) &&
+                  strchr(" \t", line[strlen(EXACT_BAN)]) != NULL;
     if (source->ban)
         return check_remark(file, rule->patterns[0], quoted, line);
     /* Neither a saml line nor a remark, but a DN with quotes of its own. */

@@ -30,6 +30,9 @@ struct sources {
     size_t count;
 };
 
+/* Older versions take the word for a remark, and so ban at least as much. */
+#define EXACT_BAN "exact-dn"
+
 enum {
     SAML_PATTERNS = 3 /* identity provider, attribute name, value */
 };
@@ -40,6 +43,7 @@ enum {
  */
 struct rule {
     size_t line;
+    bool exact; /* a ban whose pattern is followed by EXACT_BAN: it names one DN and no other */
     const char *patterns[SAML_PATTERNS]; /* unquoted */
     size_t pattern_count;                /* 1, or SAML_PATTERNS */
     const char *verbatim; /* patterns[0] with all its backslashes; NULL if it lost none */

@@ -31,6 +31,10 @@ struct match {
     const char *pool;
 };
 
+/* The DN or the FQAN of the user that one line of a ban file bans, or NULL. */
+const char *rules_banned_name(struct task *task, const struct source *source,
+                              const struct rule *rule, const struct identity *identity);
+
 /* Denies with `banned`, and then `match` tells the line. */
 bool rules_check_bans(struct task *task, const struct rules_policy *policy,
                       const struct identity *identity, struct match *match);
