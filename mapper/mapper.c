@@ -3,6 +3,7 @@
 #include <openssl/err.h>
 #include <string.h>
 
+#include "mapper/account/session/logins.h"
 #include "mapper/credential/ossl.h"
 #include "mapper/trust/attributes.h"
 #include "mapper/trust/auth_policy.h"
@@ -40,7 +41,7 @@ static bool load_config(struct run *run)
     if (run->decision->front)
         user = run->request->about;
     run->decision->grant = run->decision->front && run->request->keeps_user ? GRANT_NOTHING
-                           : run->request->ignores_groups                   ? GRANT_ACCOUNT
+                           : run->request->has_no_session                   ? GRANT_ACCOUNT
                                                           : GRANT_ACCOUNT_AND_GROUPS;
     run->wanted = user != NULL && *user != '\0' ? user : NULL;
     run->trust =
@@ -226,6 +227,15 @@ static void add_cure_for_wrong_account(const struct run *run)
         task_deny(task, REASON_WRONG_ACCOUNT, "%s; log in with no account name", task->detail);
 }
 
+/* So that a ban or a CRL reaches what this user starts. A PAM session records that itself. */
+static void remember_login(struct decision *decision)
+{
+    struct login login;
+
+    if (login_describe(&decision->task, decision, &login))
+        login_remember(&decision->task, &login);
+}
+
 void mapper_decide(const struct request *request, struct decision *decision)
 {
     struct run run = {.request = request, .decision = decision, .task = &decision->task};
@@ -236,11 +246,14 @@ void mapper_decide(const struct request *request, struct decision *decision)
         if ((request->load != NULL || !steps[decision->step].needs_chain) &&
             !steps[decision->step].run(&run))
             break;
-    (void)ERR_pop_to_mark();
 
     decision->permit = decision->step == STEP_DONE;
     decision->fqan =
         decision->match.fqan != NULL ? decision->match.fqan : decision->identity.fqans.items;
+    if (decision->permit && request->mode == LEASE_TAKE && request->has_no_session)
+        remember_login(decision);
+    (void)ERR_pop_to_mark();
+
     if (decision->permit)
         run.task->reason = REASON_NONE; /* at worst, memory ran out for a last warning */
     else if (run.task->reason == REASON_NONE)

@@ -30,7 +30,7 @@ struct request {
     bool keeps_user;     /* the daemon cannot change users, so the front account opens nothing */
     bool keeps_any_name; /* it would open the front account itself, so that is no special name */
     bool needs_name;     /* it fails a login that gives none */
-    bool ignores_groups; /* the daemon takes the account's name alone */
+    bool has_no_session; /* it runs no PAM session, which would set the groups */
 
     /* Only LEASE_TAKE changes anything: it leases, writes indexes and audits. */
     enum lease_mode mode;

@@ -139,7 +139,7 @@ uint32_t pam_voms_gsi_map(va_list arguments)
                                         .name_limit = size > 0 ? size - 1 : 0,
                                         .keeps_any_name = !gsisshd && !gridftp,
                                         .needs_name = gsisshd,
-                                        .ignores_groups = !gsisshd,
+                                        .has_no_session = !gsisshd,
                                         .mode = LEASE_TAKE,
                                         .origin.service = service},
                       &question->decision);

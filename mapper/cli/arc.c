@@ -19,6 +19,7 @@ static int run(const struct invocation *call)
         /* TLS has proven the key. The DN is not needed, since the chain holds it. */
         .load = cli_load_file,
         .source = call->operands.items[1],
+        .has_no_session = true,
         .mode = LEASE_TAKE,
         .origin.service = "arc",
     };

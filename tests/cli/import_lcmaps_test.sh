@@ -186,14 +186,15 @@ a_missing_file_is_named() {
 test_cases a_remote_service_alone_denies_all an_awkward_path_stays_the_same_path \
     a_file_saved_on_windows_reads_the_same a_missing_file_is_named
 
-VERIFY='a:\nx -> fixed\nx = "lcmaps_verify_proxy.mod --allow-limited-proxy'
+VERIFY='x = "lcmaps_verify_proxy.mod --allow-limited-proxy'
+POLICY='"\na:\nx -> fixed'
 VERIFIED='map={"dn-fixed:/s/dn"} limited_proxy_services={"*"}'
-test_case 'lifetimes' gives "$VERIFY --max-proxy-level-ttl=L 1d-00:00 --max-voms-ttl 12:30\"" \
+test_case 'lifetimes' gives "$VERIFY --max-proxy-level-ttl=L 1d-00:00 --max-voms-ttl 12:30$POLICY" \
     "$VERIFIED"' max_proxy_lifetime="24h" max_ac_lifetime="750m"'
-test_case 'a level after @' gives "$VERIFY --max-proxy-level-ttl@l 14d-0:00\"" \
+test_case 'a level after @' gives "$VERIFY --max-proxy-level-ttl@l 14d-0:00$POLICY" \
     "$VERIFIED"' max_proxy_lifetime="336h"'
-test_case 'a lifetime of zero is no limit' gives "$VERIFY --max-voms-ttl 00:00\"" "$VERIFIED"
-test_case 'a lifetime that is no time' warns "$VERIFY --max-voms-ttl 1d\"" '2d-13:37'
+test_case 'a lifetime of zero is no limit' gives "$VERIFY --max-voms-ttl 00:00$POLICY" "$VERIFIED"
+test_case 'a lifetime that is no time' warns "$VERIFY --max-voms-ttl 1d$POLICY" '2d-13:37'
 
 SECONDARY='s = "lcmaps_voms_localgroup.mod -groupmapfile /s/groups --map-to-secondary-groups"'
 test_case 'secondary groups alone are sorted' warns "$SECONDARY\na:\ns -> vpool" \

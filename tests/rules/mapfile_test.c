@@ -8,9 +8,13 @@
 #define EVERYONE QUOTED("/*") " .atlas\n"
 
 /* A line that cannot be read denies its own user. One with a like name gets the next rule. */
-#define ODD(name, pattern, own, like) \
-    {name " denies its own user", "site-error", .grid_mapfile = pattern " cmsprod\n" EVERYONE, .dn = (own), .detail = "grid-mapfile:1: "}, \
-    {name " spares another", ".atlas", .grid_mapfile = pattern " cmsprod\n" EVERYONE, .dn = (like)}
+#define ODD(name, pattern, own, like)                                                              \
+    {name " denies its own user", "site-error", .grid_mapfile = pattern " cmsprod\n" EVERYONE,     \
+     .dn = (own), .detail = "grid-mapfile:1: "},                                                   \
+    {                                                                                              \
+        name " spares another", ".atlas", .grid_mapfile = pattern " cmsprod\n" EVERYONE,           \
+                                          .dn = (like)                                             \
+    }
 
 static const struct row rows[] = {
     {"a quoted DN", "cmsprod", MAPS(USER), .rule = "grid-mapfile:1"},
@@ -106,12 +110,15 @@ static const struct row rows[] = {
     {"curly quotes", "site-error", .grid_mapfile = "“" USER "” cmsprod", .detail = "1: curly"},
     {"comma order", "site-error", MAPS("CN=Test User 1,DC=example,DC=org"), .detail = "comma"},
     {"UTF-16", "site-error", MAPS(USER), .encoding = "UTF-16", .detail = "UTF-16"},
-    {"Latin-1", "site-error", MAPS(ORG "/CN=Tëst"), .dn = ORG "/CN=Tëst", .encoding = "LATIN1", .detail = "UTF-8"},
+    {"Latin-1", "site-error", MAPS(ORG "/CN=Tëst"), .dn = ORG "/CN=Tëst", .encoding = "LATIN1",
+     .detail = "UTF-8"},
     {"Latin-1 in a comment", "cmsprod", TARGETS(" cmsprod # Tëst"), .encoding = "LATIN1"},
 
-    ODD("quotes", QUOTED(ORG "/O=\"A College, A Town\"/CN=Jo"), ORG "/O=\"A College, A Town\"/CN=Jo", ORG "/O=\"A College, A Town\"/CN=Jo Doe"),
+    ODD("quotes", QUOTED(ORG "/O=\"A College, A Town\"/CN=Jo"),
+        ORG "/O=\"A College, A Town\"/CN=Jo", ORG "/O=\"A College, A Town\"/CN=Jo Doe"),
     ODD("quotes at the end", QUOTED(ORG "/CN=Jo \"1\""), ORG "/CN=Jo \"1\"", ORG "/CN=Jo \"10\""),
-    ODD("quotes as in a saml line", QUOTED(ORG "/CN=a\" \"b\" \"c"), ORG "/CN=a\" \"b\" \"c", ORG "/CN=a"),
+    ODD("quotes as in a saml line", QUOTED(ORG "/CN=a\" \"b\" \"c"), ORG "/CN=a\" \"b\" \"c",
+        ORG "/CN=a"),
     ODD("a quote and a #", QUOTED(ORG "/CN=a\" #b"), ORG "/CN=a\" #b", ORG "/CN=a"),
     ODD("a backslash at the end", QUOTED(ORG "/CN=a\\"), ORG "/CN=a\\", ORG "/CN=a a"),
     ODD("no quotes", ORG "/CN=Jo Doe", ORG "/CN=Jo Doe", ORG "/CN=Jo"),
@@ -120,16 +127,25 @@ static const struct row rows[] = {
     ODD("Latin-1", QUOTED(ORG "/CN=J\xf6rg"), ORG "/CN=Jörg", ORG "/CN=Jürg"),
     ODD("Latin-2", QUOTED(ORG "/CN=Pawe\xb3"), ORG "/CN=Paweł", ORG "/CN=Pawel"),
     ODD("comma order", QUOTED("CN=Doe\\, Jo,DC=example,DC=org"), ORG "/CN=Doe, Jo", ORG "/CN=Doe"),
-    ODD("comma order in UTF-8", QUOTED("CN=J\\C3\\B6rg, DC=example, DC=org"), ORG "/CN=Jörg", ORG "/CN=Jürg"),
-    {"an odd wildcard denies all whom it may mean", "site-error", .grid_mapfile = "\"" ORG "/* .atlas\n" EVERYONE},
+    ODD("comma order in UTF-8", QUOTED("CN=J\\C3\\B6rg, DC=example, DC=org"), ORG "/CN=Jörg",
+        ORG "/CN=Jürg"),
+    {"an odd wildcard denies all whom it may mean", "site-error",
+     .grid_mapfile = "\"" ORG "/* .atlas\n" EVERYONE},
     {"and no one else", ".atlas", .grid_mapfile = "\"/DC=net/* .atlas\n" EVERYONE},
-    {"an odd line for a fixed account has no wildcard", ".atlas", .grid_mapfile = QUOTED(ORG "/CN=\"*\"") " cmsprod\n" EVERYONE},
-    {"an odd FQAN denies its VO", "site-error", .voms_mapfile = "\"/atlas/* admin\n/* cmsprod", .fqans = "/atlas", .detail = "voms-mapfile:1: "},
-    {"and no other VO", "cmsprod", .voms_mapfile = "\"/atlas/* admin\n/* cmsprod", .fqans = "/atlas2"},
-    {"an odd FQAN that starts wild denies every VO", "site-error", .voms_mapfile = "\"/* admin\n/* cmsprod", .fqans = "/atlas"},
-    {"an odd DN leaves FQAN rules alone", ".atlas", .voms_mapfile = QUOTED(ORG "/CN=\"a\"") " admin\n/atlas .atlas", .fqans = "/atlas"},
-    {"an odd ban denies everyone", "site-error", .grid_mapfile = EVERYONE, .ban_mapfile = "\"/CN=Other", .detail = "ban-mapfile:1: "},
-    {"a control character in a ban too", "site-error", .grid_mapfile = EVERYONE, .ban_mapfile = "\"/CN=\033\"", .detail = "control"},
+    {"an odd line for a fixed account has no wildcard", ".atlas",
+     .grid_mapfile = QUOTED(ORG "/CN=\"*\"") " cmsprod\n" EVERYONE},
+    {"an odd FQAN denies its VO", "site-error", .voms_mapfile = "\"/atlas/* admin\n/* cmsprod",
+     .fqans = "/atlas", .detail = "voms-mapfile:1: "},
+    {"and no other VO", "cmsprod", .voms_mapfile = "\"/atlas/* admin\n/* cmsprod",
+     .fqans = "/atlas2"},
+    {"an odd FQAN that starts wild denies every VO", "site-error",
+     .voms_mapfile = "\"/* admin\n/* cmsprod", .fqans = "/atlas"},
+    {"an odd DN leaves FQAN rules alone", ".atlas",
+     .voms_mapfile = QUOTED(ORG "/CN=\"a\"") " admin\n/atlas .atlas", .fqans = "/atlas"},
+    {"an odd ban denies everyone", "site-error", .grid_mapfile = EVERYONE,
+     .ban_mapfile = "\"/CN=Other", .detail = "ban-mapfile:1: "},
+    {"a control character in a ban too", "site-error", .grid_mapfile = EVERYONE,
+     .ban_mapfile = "\"/CN=\033\"", .detail = "control"},
     {"no mapfile at all", "no-mapping", .conf = "map = {}", .detail = "names no mapfile"},
 };
 
