@@ -98,6 +98,7 @@ tests_fuzz_fuzz_SOURCES = $(lcmaps_db_sources) \
 	tests/fuzz/credentials.c \
 	tests/fuzz/fuzz.c \
 	tests/fuzz/fuzz.h \
+	tests/fuzz/history.c \
 	tests/fuzz/index.c \
 	tests/fuzz/site_files.c
 tests_fuzz_fuzz_LDFLAGS = $(AM_LDFLAGS) -Wc,-fsanitize=fuzzer

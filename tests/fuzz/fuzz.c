@@ -26,6 +26,7 @@ static const struct target {
     {"lcmaps_db", fuzz_lcmaps_db},
     {"settings", fuzz_settings},
     {"index", fuzz_index},
+    {"history", fuzz_history},
 };
 
 static const struct target *chosen;

@@ -35,5 +35,6 @@ void fuzz_lcmaps_db(struct task *task, struct input input);
 void fuzz_settings(struct task *task, struct input input);
 
 void fuzz_index(struct task *task, struct input input);
+void fuzz_history(struct task *task, struct input input);
 
 #endif

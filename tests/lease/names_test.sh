@@ -71,6 +71,7 @@ every_use_touches_the_lease() {
 }
 
 a_new_lease_is_not_as_old_as_its_account() {
+    rm "$DIR"/atlas0{02..20}
     echo atlas001 >"$DIR/atlas001"
     touch -d @1000000000 "$DIR/atlas001"
     gets atlas001
