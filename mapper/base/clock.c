@@ -67,6 +67,17 @@ static bool take_zone(const char *zone, int *offset)
     return *zone == '\0';
 }
 
+/* Days from 1970 to the first of the month, which may be 13. POSIX has no timegm(). */
+static time_t days_to(int year, int month)
+{
+    /* Years start in March here, so that a leap day comes last. The 400 keeps them positive. */
+    const time_t years = year + 400 - (month < 3);
+    const time_t days_before_1970 = 865565;
+
+    return 365 * years + years / 4 - years / 100 + years / 400 +
+           (153 * ((month + 9) % 12) + 2) / 5 - days_before_1970;
+}
+
 bool clock_parse(const char *string, time_t *when)
 {
     struct tm parts = {0};
@@ -87,17 +98,15 @@ bool clock_parse(const char *string, time_t *when)
         end_of_day = parts.tm_hour == 24;
         if (end_of_day && (parts.tm_min != 0 || parts.tm_sec != 0))
             return false;
-        parts.tm_hour %= 24;
         if (string[0] == '.' && ascii_digit(string[1]))
             string += 1 + strspn(string + 1, end_of_day ? "0" : "0123456789");
         if (!take_zone(string, &offset))
             return false;
     }
-    parts.tm_year = year - 1900;
-    parts.tm_mon = month - 1;
-    parts.tm_mday = day;
-    *when = timegm(&parts) + (end_of_day ? DAY : 0) - offset;
-    return parts.tm_mday == day; /* timegm() turns 31 February into March */
+
+    const time_t days = days_to(year, month) + day - 1;
+    *when = days * DAY + (parts.tm_hour * HOUR + parts.tm_min * MINUTE + parts.tm_sec - offset);
+    return day > 0 && days < days_to(year, month + 1);
 }
 
 bool clock_parse_span(const char *string, time_t *seconds)

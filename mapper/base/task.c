@@ -89,13 +89,18 @@ const char *task_strndup(struct task *task, const char *bytes, size_t length)
 PRINTF_LIKE(2, 0)
 static const char *task_vprintf(struct task *task, const char *format, va_list arguments)
 {
-    char *string = NULL;
+    va_list copy;
 
-    if (vasprintf(&string, format, arguments) < 0) {
+    va_copy(copy, arguments);
+    const int length = vsnprintf(NULL, 0, format, copy);
+    va_end(copy);
+
+    char *string = length >= 0 ? task_alloc(task, (size_t)length + 1) : NULL;
+    if (string == NULL || vsnprintf(string, (size_t)length + 1, format, arguments) < 0) {
         task_starve(task);
         return "";
     }
-    return task_own(task, string, free) != NULL ? string : "";
+    return string;
 }
 
 const char *task_printf(struct task *task, const char *format, ...)
@@ -112,7 +117,13 @@ const char *task_strerror(struct task *task, int error)
 {
     char buffer[128];
 
+    /* The client is built for POSIX alone, whose strerror_r() differs from GNU's. */
+#if defined(__GLIBC__) && defined(_GNU_SOURCE)
     return task_printf(task, "%s", strerror_r(error, buffer, sizeof buffer));
+#else
+    return strerror_r(error, buffer, sizeof buffer) == 0 ? task_printf(task, "%s", buffer)
+                                                         : task_printf(task, "error %d", error);
+#endif
 }
 
 void strings_add(struct task *task, struct strings *list, const char *item)
