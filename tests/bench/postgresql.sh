@@ -1,5 +1,6 @@
 #!/bin/bash
-# A login with 1,000,000 leases in PostgreSQL against one with 1,000, and what a server carries.
+# A login with 1,000,000 leases in PostgreSQL against one with 1,000, and what a server carries
+# with and without a pooler.
 source "$TEST_SRCDIR/tests/harness/lib.sh"
 source "$TEST_SRCDIR/tests/bench/bench.sh"
 source "$TEST_SRCDIR/tests/lease/store.sh"
@@ -63,10 +64,14 @@ compare 'returning, all leased'
 server_stop small
 server_stop large
 
-# Microseconds of processor time, that of the backends which have ended included.
+# Microseconds of processor time of all the server's processes, those which have ended included.
 server_time() {
-    awk -v tick="$(getconf CLK_TCK)" '{ printf "%d", ($14 + $15 + $16 + $17) * 1000000 / tick }' \
-        "/proc/$(server_pid db)/stat"
+    local postmaster
+    postmaster=$(server_pid db)
+    { ps -o pid= --ppid "$postmaster" && echo "$postmaster"; } | while read -r pid; do
+        cat "/proc/$pid/stat" 2>/dev/null || true
+    done | awk -v tick="$(getconf CLK_TCK)" '{ ticks += $14 + $15 + $16 + $17 }
+        END { printf "%d", ticks * 1000000 / tick }'
 }
 
 # rate WHAT ANSWER
@@ -81,13 +86,35 @@ rate() {
         $((LOGINS * 1000000 / used))
 }
 
+# rates ROUTE NODE: from an empty store, on a site named ROUTE that the function NODE sets up.
+rates() {
+    local conf=$1/pam_voms.conf
+    sql db 'DROP SCHEMA IF EXISTS pam_voms CASCADE'
+    bench_site "$1"
+    "$2" "$conf"
+    voms-map init --config "$conf" >/dev/null
+    rate "first, $1" new
+    rate "returning, $1" held
+}
+
+# against_floor ROUTE
+against_floor() {
+    local login floor
+    time_each login _ floor _ -- "$ROUNDS" \
+        -- voms-map map --config "$1/pam_voms.conf" "$1/proxy.pem" \
+        -- "$TEST_BUILDDIR/tests/bench/floor" "$1"/{pki/ca,pki/user,proxy,pki/voms}.pem bench001
+    row "$1" "$(ratio "$login" 1000) ms" "$(ratio "$login" "$floor")"
+}
+
 documented_server
+documented_pooler
 define_pool 2000
 make_crowd $LOGINS
-bench_site site
-documented_node "$conf"
-voms-map init --config "$conf" >/dev/null
 heading 'Login, with TLS and a password' 'A second, clients on the same host' \
     "Server's processor time" 'A second, for each core of a server'
-rate first new
-rate returning held
+rates direct documented_node
+rates pooled documented_pooled_node
+
+heading 'A returning login' Time 'Time ÷ floor'
+against_floor direct
+against_floor pooled

@@ -28,5 +28,18 @@ documented_server() {
 # documented_node CONFIG: its password files, and the URIs added to its configuration.
 documented_node() {
     documented '# as root' | sh -e
-    documented '# /etc/security/pam_voms.conf' >>"$1"
+    documented '# /etc/security/pam_voms.conf' | sed 's/=192.0.2.10/=127.0.0.1/' >>"$1"
+}
+
+# documented_pooler: PgBouncer on this node. documented_pooled_node CONFIG: a node that uses it.
+documented_pooler() {
+    documented '; /etc/pgbouncer/pgbouncer.ini' >/etc/pgbouncer/pgbouncer.ini
+    documented '# as root, for PgBouncer' | sh -e
+    pooler_start /etc/pgbouncer/pgbouncer.ini
+    wait_for test -S /run/postgresql/.s.PGSQL.6432
+}
+
+documented_pooled_node() {
+    documented '# as root' | sh -e
+    documented '# /etc/security/pam_voms.conf, with PgBouncer' >>"$1"
 }

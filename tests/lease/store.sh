@@ -104,11 +104,11 @@ server_make() {
     cp -a "$SERVERS/.template" "$SERVERS/$1"
 }
 
-# server_start SERVER: on the port that it had before, if any.
+# server_start SERVER [ADDRESS]: on the port that it had before, if any.
 server_start() {
     [[ -f $SERVERS/$1/port ]] || free_port >"$SERVERS/$1/port"
     server_run pg_ctl start -s -t 120 -D "$SERVERS/$1" -l "$SERVERS/$1.log" \
-        -o "-h 127.0.0.1 -p $(server_port "$1") -k $SERVERS,/run/postgresql"
+        -o "-h ${2:-127.0.0.1} -p $(server_port "$1") -k $SERVERS,/run/postgresql"
 }
 
 server_stop() { server_run pg_ctl stop -s -t 120 -m fast -D "$SERVERS/$1"; }
