@@ -35,7 +35,8 @@ struct store *postgresql_open(struct task *task, const struct lease_policy *poli
         !channel_open(task, &database->channel, as_reader ? policy->store_reader : policy->store,
                       policy->timeout, !as_reader))
         return NULL;
-    database->store = (struct store){&methods, task, database->channel.uri.label};
+    database->store =
+        (struct store){.methods = &methods, .task = task, .label = database->channel.uri.label};
     database->policy = *policy;
     return &database->store;
 }
