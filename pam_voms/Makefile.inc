@@ -1,7 +1,13 @@
 pam_LTLIBRARIES = pam_voms.la
 pam_voms_la_SOURCES = \
+	pam_voms/advice.c \
+	pam_voms/advice.h \
 	pam_voms/callout.c \
 	pam_voms/callout.h \
+	pam_voms/delegation.c \
+	pam_voms/delegation.h \
+	pam_voms/delegation_files.c \
+	pam_voms/delegation_files.h \
 	pam_voms/entry.c \
 	pam_voms/front.h \
 	pam_voms/globus.c \

@@ -5,6 +5,7 @@
 #include <syslog.h>
 
 #include "mapper/account/session/admit.h"
+#include "pam_voms/delegation.h"
 #include "pam_voms/front.h"
 #include "pam_voms/grant.h"
 
@@ -45,20 +46,6 @@ static int refusal(const struct call *call, const struct task *task)
 {
     return task->reason == REASON_SITE_ERROR ? codes[call->phase].site_error
                                              : codes[call->phase].denied;
-}
-
-/* What is wrong with the site is for its admins, who have the log. */
-const char *denial_message(struct task *scratch, const struct task *denial)
-{
-    const char *message =
-        denial->reason == REASON_SITE_ERROR || denial->reason == REASON_NONE
-            ? ""
-            : task_printf(scratch, FRONT_DENY "%s: %s", reason_code(denial->reason),
-                          text_printable(scratch, denial->detail));
-
-    return *message != '\0' ? message
-                            : FRONT_DENY
-               "site-error: this site has a fault; ask its admins to read its log";
 }
 
 static void tell_user(const struct call *call, const struct task *task)
@@ -140,6 +127,15 @@ static struct state *make_state(const struct call *call)
     return NULL;
 }
 
+static bool serve(const struct call *call, const struct decision *permit)
+{
+    const struct audit_origin origin = origin_of(call->pamh);
+
+    delegation_sweep(permit, &origin);
+    return call->options.source->serve == NULL ||
+           call->options.source->serve(call, permit, &origin);
+}
+
 static int open_session(const struct call *call, const struct decision *permit, bool aged)
 {
     const struct audit_origin origin = origin_of(call->pamh);
@@ -151,6 +147,11 @@ static int open_session(const struct call *call, const struct decision *permit, 
         return PAM_SUCCESS;
     task_free(&state->task);
     state->open = session_admit(&state->task, permit, aged, &origin, &state->session);
+    if (state->open && !serve(call, permit)) {
+        session_end(&state->session, call->options.config, &origin);
+        state->open = false;
+        return PAM_SESSION_ERR;
+    }
     if (state->open)
         return grant_login(call, state->session.login.id);
 
@@ -237,6 +238,7 @@ static int decide(const struct call *call, const char *about)
         tell_user(call, &decision->task);
     } else if (decision->grant == GRANT_NOTHING) {
         (void)pam_info(call->pamh, FRONT_PERMIT "%s", decision->account.name);
+        (void)serve(call, decision);
     } else if (grant_identity(call, decision) != PAM_SUCCESS) {
         decision->permit = false;
         task_starve(&decision->task);

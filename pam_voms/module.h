@@ -7,6 +7,7 @@
 
 #include "mapper/account/no_proxy.h"
 #include "mapper/mapper.h"
+#include "pam_voms/advice.h"
 
 enum phase {
     PHASE_AUTH,
@@ -54,6 +55,11 @@ struct proxy_source {
     /* If set, gives the request's `about`. */
     const char *(*asks_about)(struct task *task, const struct call *call);
 
+    /* If set, does what else the login asks for, such as delegation. On failure, it has said why.
+     */
+    bool (*serve)(const struct call *call, const struct decision *permit,
+                  const struct audit_origin *origin);
+
     /* If set, gives NULL or a permit that was decided and logged before PAM was called. */
     const struct decision *(*earlier_permit)(const struct call *call);
 };
@@ -62,9 +68,6 @@ extern const struct proxy_source source_env, source_ssh, source_gsi;
 
 /* False, and logged, if an option is wrong. */
 bool options_parse(pam_handle_t *pamh, int argc, const char **argv, struct options *options);
-
-/* The line that a denied user reads. */
-const char *denial_message(struct task *scratch, const struct task *denial);
 
 /* Runs one phase of a login and gives its PAM return code. */
 int login_run(pam_handle_t *pamh, enum phase phase, int flags, int argc, const char **argv);
