@@ -15,7 +15,7 @@
 #include <unistd.h>
 
 enum {
-    FORMAT = 1,
+    FORMAT = 2,
     ENTRIES_A_BUCKET = 8,
     SETTLE_MS = 50,
     COARSE_SETTLE_MS = 2050

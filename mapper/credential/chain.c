@@ -76,12 +76,36 @@ bool chain_add_der(struct task *task, const void *bytes, size_t length, struct c
     return true;
 }
 
+/* A CA vouches for users and for VOMS servers, so a mark against either use counts. */
+static bool settings_reject(struct task *task, const unsigned char *der, size_t length)
+{
+    X509 *cert = own_cert(task, d2i_X509_AUX(NULL, &der, (long)length));
+    const STACK_OF(ASN1_OBJECT) *uses = cert != NULL ? X509_get0_reject_objects(cert) : NULL;
+
+    for (int i = 0; i < sk_ASN1_OBJECT_num(uses); i++)
+        if (OBJ_obj2nid(sk_ASN1_OBJECT_value(uses, i)) == NID_server_auth)
+            return true;
+    return cert == NULL || X509_check_trust(cert, X509_TRUST_SSL_CLIENT, 0) == X509_TRUST_REJECTED;
+}
+
+/* Trust settings are kept apart from the certificate, so that a stranger's never reach OpenSSL. */
+static bool add_cert_block(struct task *task, const unsigned char *der, size_t length,
+                           struct chain *chain)
+{
+    const unsigned char *end = der;
+
+    if (!add_cert(task, &end, length, chain))
+        return false;
+    chain->rejected[chain->count - 1] = end < der + length && settings_reject(task, der, length);
+    return true;
+}
+
 static bool add_block(struct task *task, const char *label, const char *header,
                       const unsigned char *der, size_t length, struct chain *chain)
 {
     if (strcmp(label, PEM_STRING_X509) == 0 || strcmp(label, PEM_STRING_X509_OLD) == 0 ||
         strcmp(label, PEM_STRING_X509_TRUSTED) == 0)
-        return add_cert(task, &der, length, chain);
+        return add_cert_block(task, der, length, chain);
     if (!ends_with(label, "PRIVATE KEY") || chain->key != NULL)
         return true;
 
@@ -120,6 +144,28 @@ static bool add_pem(struct task *task, const void *bytes, size_t length, struct 
     return false;
 }
 
+/* Says why OpenSSL found no certificate, or only a part of one, in bytes that look like PEM. */
+static const char *layout_fault(const char *bytes, size_t length)
+{
+    static const char label[] = "-----BEGIN " PEM_STRING_X509 "-----";
+    const char *begin = memmem(bytes, length, label, strlen(label));
+    const char *end = bytes + length;
+
+    if (begin == NULL)
+        return NULL;
+
+    const char *after = begin + strlen(label);
+    while (after < end && ascii_blank(*after))
+        after++;
+    if (end - after > 1 && after[0] == '\r' && after[1] != '\n')
+        return "its lines end in a bare CR; convert them with tr '\\r' '\\n'";
+    if (after < end && *after != '\n' && *after != '\r')
+        return "its line ends are lost; copy it again as a file, not as text";
+    if (begin > bytes && ascii_blank(begin[-1]))
+        return "its lines are indented; remove the blanks before them";
+    return NULL;
+}
+
 bool chain_parse(struct task *task, const void *bytes, size_t length, struct chain *chain)
 {
     const unsigned char *start = bytes;
@@ -137,8 +183,15 @@ bool chain_parse(struct task *task, const void *bytes, size_t length, struct cha
     (void)ERR_set_mark(); /* OpenSSL reports the end of the input as an error */
     const bool added = length == 0 || add_pem(task, bytes, length, chain);
     (void)ERR_pop_to_mark();
-    return added &&
-           (chain->count > before || deny(task, REASON_MALFORMED, "it holds no certificate"));
+    if (added && chain->count > before)
+        return true;
+    if (!added && task->reason != REASON_MALFORMED)
+        return false;
+
+    const char *fault = length > 0 ? layout_fault(bytes, length) : NULL;
+    if (fault != NULL)
+        return deny(task, REASON_MALFORMED, "%s", fault);
+    return added && deny(task, REASON_MALFORMED, "it holds no certificate");
 }
 
 bool chain_read(struct task *task, int fd, const char *name, struct chain *chain)

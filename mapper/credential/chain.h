@@ -14,6 +14,7 @@ enum {
 /* Start from {0}. The task owns the parts. */
 struct chain {
     X509 *certs[CHAIN_MAX_CERTS];
+    bool rejected[CHAIN_MAX_CERTS]; /* OpenSSL's trust settings follow it, and bar it from logins */
     size_t count;
     const unsigned char *key; /* DER, decoded only when asked for */
     size_t key_length;

@@ -124,3 +124,8 @@ bool cert_is_self_issued(const X509 *cert)
 {
     return X509_NAME_cmp(X509_get_subject_name(cert), X509_get_issuer_name(cert)) == 0;
 }
+
+bool certs_share_key(const X509 *left, const X509 *right)
+{
+    return ASN1_STRING_cmp(X509_get0_pubkey_bitstr(left), X509_get0_pubkey_bitstr(right)) == 0;
+}

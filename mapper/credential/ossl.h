@@ -13,6 +13,14 @@ TASK_OWNER(own_bio, BIO, BIO_free)
 TASK_OWNER(own_cert, X509, X509_free)
 TASK_OWNER(own_key, EVP_PKEY, EVP_PKEY_free)
 
+static inline void free_cert_stack(STACK_OF(X509) * stack)
+{
+    sk_X509_free(stack);
+}
+
+/* The stack alone, not the certificates on it. */
+TASK_OWNER(own_cert_stack, STACK_OF(X509), free_cert_stack)
+
 /*
  * Starts OpenSSL without the tables that we never read, and without its clean-up at exit. That is
  * process-wide, so it is for our own programs and never for the module.
@@ -43,5 +51,7 @@ bool cert_is_proxy(const X509 *cert);
 
 /* Whether the subject and the issuer are the same name. */
 bool cert_is_self_issued(const X509 *cert);
+
+bool certs_share_key(const X509 *left, const X509 *right);
 
 #endif

@@ -11,6 +11,11 @@ libmapper_la_SOURCES += \
 	mapper/trust/crl.h \
 	mapper/trust/crl_file.c \
 	mapper/trust/crl_file.h \
+	mapper/trust/crl_scope.c \
+	mapper/trust/crl_scope.h \
+	mapper/trust/crl_set.c \
+	mapper/trust/crl_set.h \
+	mapper/trust/delegation.c \
 	mapper/trust/lsc.c \
 	mapper/trust/lsc.h \
 	mapper/trust/namespaces/bre.c \

@@ -3,6 +3,23 @@
 #include <errno.h>
 #include <openssl/err.h>
 
+#include "mapper/credential/dn.h"
+#include "mapper/credential/ossl.h"
+
+bool ca_has_old_hash(void)
+{
+    (void)ERR_set_mark();
+    /* The same request as OpenSSL's own. If SHA-256 fails as well, it is memory that is lacking. */
+    EVP_MD *old = EVP_MD_fetch(NULL, "MD5", "-fips");
+    EVP_MD *usual = EVP_MD_fetch(NULL, "SHA2-256", NULL);
+    const bool has = old != NULL || usual == NULL;
+    (void)ERR_pop_to_mark();
+
+    EVP_MD_free(old);
+    EVP_MD_free(usual);
+    return has;
+}
+
 const char *ca_file(struct task *task, const char *ca_dir, const X509_NAME *subject,
                     enum ca_hash hash, const char *suffix)
 {
@@ -13,6 +30,8 @@ const char *ca_file(struct task *task, const char *ca_dir, const X509_NAME *subj
                                     ? X509_NAME_hash_ex(subject, NULL, NULL, &hashed)
                                     : X509_NAME_hash_old(subject);
     (void)ERR_pop_to_mark();
+    if (value == 0 && hash == CA_HASH_OLD && !ca_has_old_hash())
+        return NULL;
     /* Were a failure taken for "no such file", a CA would lose its namespace or its CRL. */
     if (!hashed || value == 0) {
         task_starve(task);
@@ -33,6 +52,8 @@ bool ca_numbered_files(struct task *task, const char *ca_dir, const X509_NAME *s
         const char *stem = ca_file(task, ca_dir, subject, hash, prefix);
         bool found = false;
 
+        if (stem == NULL)
+            continue;
         for (int number = 0; (found || number < ALWAYS_TRIED) && !task->starved; number++) {
             const char *path = task_printf(task, "%s%d", stem, number);
             struct stat status;
@@ -82,13 +103,29 @@ const struct ca_set *ca_find(struct trust *trust, const X509_NAME *subject)
 
         if (!ca_read_file(task, paths.items[i], &found))
             return NULL;
-        for (size_t j = 0; j < found.count; j++)
-            if (X509_NAME_cmp(X509_get_subject_name(found.certs[j]), subject) == 0 &&
-                !chain_add_cert(task, found.certs[j], &set->cas))
+        for (size_t j = 0; j < found.count; j++) {
+            if (X509_NAME_cmp(X509_get_subject_name(found.certs[j]), subject) != 0)
+                continue;
+            if (!chain_add_cert(task, found.certs[j], &set->cas))
                 return NULL;
+            set->rejected_in[set->cas.count - 1] = found.rejected[j] ? paths.items[i] : NULL;
+        }
     }
     set->subject = subject;
     set->next = trust->loaded;
     trust->loaded = set;
     return set;
+}
+
+bool ca_check_accepted(struct trust *trust, const X509 *ca)
+{
+    const struct ca_set *set = ca_find(trust, X509_get_subject_name(ca));
+
+    for (size_t i = 0; set != NULL && i < set->cas.count; i++)
+        if (set->rejected_in[i] != NULL && certs_share_key(set->cas.certs[i], ca))
+            return deny(trust->task, REASON_UNTRUSTED,
+                        "this site does not trust the CA \"%s\": the trust settings in %s reject "
+                        "it; to trust it, clear them with openssl x509 -clrreject -clrtrust",
+                        dn_subject(trust->task, ca), set->rejected_in[i]);
+    return set != NULL;
 }

@@ -8,6 +8,7 @@
 struct ca_set {
     const X509_NAME *subject;
     struct chain cas;
+    const char *rejected_in[CHAIN_MAX_CERTS]; /* for each, the file that rejects it, or NULL */
     struct ca_set *next;
 };
 
@@ -17,7 +18,7 @@ struct trust {
     const struct trust_policy *policy;
     time_t now;
     struct ca_set *loaded;
-    struct issuer_crls *crls;
+    struct crl_set *crls;
 };
 
 enum ca_hash {
@@ -26,7 +27,10 @@ enum ca_hash {
     CA_HASH_COUNT
 };
 
-/* "CA_DIR/1a2b3c4d.SUFFIX". */
+/* False on a host with no MD5, where no file is looked for under the old hash. */
+bool ca_has_old_hash(void);
+
+/* "CA_DIR/1a2b3c4d.SUFFIX". NULL for the old hash on a host that lacks it. */
 const char *ca_file(struct task *task, const char *ca_dir, const X509_NAME *subject,
                     enum ca_hash hash, const char *suffix);
 
@@ -42,5 +46,8 @@ bool ca_read_file(struct task *task, const char *path, struct chain *certs);
 
 /* The set may be empty. NULL means that a file could not be read. */
 const struct ca_set *ca_find(struct trust *trust, const X509_NAME *subject);
+
+/* Denies if any copy of this CA's key in ca_dir carries a mark of `openssl x509 -addreject`. */
+bool ca_check_accepted(struct trust *trust, const X509 *ca);
 
 #endif

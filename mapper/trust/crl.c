@@ -1,151 +1,112 @@
 #include "mapper/trust/crl.h"
 
-#include "mapper/credential/dn.h"
-#include "mapper/credential/ossl.h"
-#include "mapper/trust/crl_file.h"
-#include "mapper/trust/strength.h"
+#include <openssl/x509v3.h>
 
-/* The CRLs that one CA's key signed. A user and a VOMS server often share their CA. */
-struct issuer_crls {
-    X509 *issuer;
-    struct crl_file *files;
-    size_t count;
-    const char *stray; /* a file under the CA's hash that names another issuer */
-    struct issuer_crls *next;
-};
+#include "mapper/trust/crl_scope.h"
 
-/* The issuer first, then its namesakes of a key rollover, whose CRLs share its hash. */
-static bool namesakes(struct trust *trust, X509 *issuer, struct chain *cas)
+/* `plain` tells whether the certificate has no entry anywhere, and only its issuer revokes it. */
+static bool check_unlisted(struct trust *trust, const struct path *path, size_t place, bool *plain)
 {
-    const struct ca_set *set = ca_find(trust, X509_get_subject_name(issuer));
-    bool added = set != NULL && chain_add_cert(trust->task, issuer, cas);
+    struct crl_sources sources = {.count = 1};
+    bool listed = false;
 
-    for (size_t i = 0; added && i < set->cas.count; i++)
-        if (ASN1_STRING_cmp(X509_get0_pubkey_bitstr(set->cas.certs[i]),
-                            X509_get0_pubkey_bitstr(issuer)) != 0)
-            added = chain_add_cert(trust->task, set->cas.certs[i], cas);
-    return added;
-}
-
-static struct issuer_crls *crls_of(struct trust *trust, X509 *issuer)
-{
-    struct task *task = trust->task;
-    struct strings paths = {0};
-    struct chain cas = {0};
-
-    for (struct issuer_crls *crls = trust->crls; crls != NULL; crls = crls->next)
-        if (crls->issuer == issuer)
-            return crls;
-    if (!ca_numbered_files(task, trust->policy->ca_dir, X509_get_subject_name(issuer), "r",
-                           &paths) ||
-        !namesakes(trust, issuer, &cas))
-        return NULL;
-
-    struct issuer_crls *crls = task_alloc(task, sizeof *crls);
-    if (crls == NULL || (crls->files = task_alloc(task, paths.count * sizeof *crls->files)) == NULL)
-        return NULL;
-    for (size_t i = 0; i < paths.count; i++) {
-        struct crl_file *file = &crls->files[crls->count];
-
-        if (!crl_file_open(trust, paths.items[i], &cas, file))
-            return NULL;
-        if (file->signer == issuer)
-            crls->count++;
-        else if (file->signer == NULL)
-            crls->stray = paths.items[i];
-    }
-    crls->issuer = issuer;
-    crls->next = trust->crls;
-    trust->crls = crls;
-    return crls;
-}
-
-static bool check_absence(const struct trust *trust, const struct issuer_crls *crls)
-{
-    struct task *task = trust->task;
-
-    if (crls->stray != NULL)
-        return deny(task, REASON_CRL_UNAVAILABLE,
-                    "the CRL %s is not that of the CA \"%s\"; remove it and run fetch-crl",
-                    crls->stray, dn_subject(task, crls->issuer));
-    return trust->policy->crl != CRL_REQUIRE ||
-           deny(task, REASON_CRL_UNAVAILABLE, "the CA \"%s\" has no CRL at %s; run fetch-crl",
-                dn_subject(task, crls->issuer),
-                ca_file(task, trust->policy->ca_dir, X509_get_subject_name(crls->issuer),
-                        CA_HASH_NEW, "r0"));
-}
-
-/* The newest CRL that covers `scope` must be current and soundly signed. */
-static bool check_newest(const struct trust *trust, const struct issuer_crls *crls, int scope,
-                         time_t *next_update)
-{
-    struct task *task = trust->task;
-    const struct crl_file *newest = NULL;
-
-    for (size_t i = 0; i < crls->count; i++)
-        if ((crls->files[i].scope & scope) &&
-            (newest == NULL || crls->files[i].period.start > newest->period.start))
-            newest = &crls->files[i];
-    *next_update = newest != NULL ? newest->period.end : 0;
-    if (newest == NULL)
-        return check_absence(trust, crls);
-
-    const char *what = task_printf(task, "the CRL %s of the CA \"%s\"", newest->source.file->path,
-                                   dn_subject(task, crls->issuer));
-    const char *fault = period_fault(task, newest->period, trust->now);
-    if (fault != NULL)
-        return deny(task, REASON_CRL_UNAVAILABLE, "%s %s; run fetch-crl", what, fault);
-    return strength_check_digest(trust, newest->digest, what);
-}
-
-static bool check_unlisted(const struct trust *trust, const struct issuer_crls *crls,
-                           const X509 *cert)
-{
-    struct task *task = trust->task;
-    const ASN1_INTEGER *serial = X509_get0_serialNumber(cert);
-
-    for (size_t i = 0; i < crls->count; i++) {
-        const X509_REVOKED *entry = NULL;
-        time_t when = 0;
-
-        if (!crl_file_find(trust, &crls->files[i], serial, &entry))
+    if (place + 1 == path->count)
+        sources.sets[0] = crl_set_of(trust, path, place);
+    else if (!crl_sources_of(trust, path, place, &sources))
+        return false;
+    for (size_t i = 0; i < sources.count; i++)
+        if (sources.sets[i] == NULL ||
+            !crl_set_check_unlisted(trust, sources.sets[i], path->certs[place], &listed))
             return false;
-        if (entry != NULL)
-            return deny(task, REASON_REVOKED,
-                        "the certificate \"%s\" (serial %s) was revoked at %s, says %s; ask the CA "
-                        "for a new one",
-                        dn_subject(task, cert), serial_text(task, serial),
-                        asn1_time(X509_REVOKED_get0_revocationDate(entry), &when)
-                            ? clock_format(task, when)
-                            : "an unknown time",
-                        crls->files[i].source.file->path);
-    }
+    *plain = sources.plain && !listed;
     return true;
+}
+
+/* The short cut: if the issuer's own CRLs are plain and one is usable, OpenSSL would accept it. */
+static bool is_plainly_covered(const struct trust *trust, const struct crl_set *set)
+{
+    bool covered = false;
+
+    for (size_t i = 0; i < set->count; i++) {
+        if (set->files[i].signer != set->issuer)
+            continue;
+        if (!set->files[i].plain)
+            return false;
+        covered = covered || crl_file_check(trust, &set->files[i]);
+        task_forgive(trust->task);
+    }
+    return covered && set->fault == NULL;
 }
 
 bool crl_check(struct trust *trust, const struct path *path)
 {
+    bool plain[PATH_MAX_CERTS] = {false};
+
     if (trust->policy->crl == CRL_OFF)
         return true;
-    for (size_t depth = path->count - 1; depth-- > path->end_entity;) {
-        const struct issuer_crls *crls = crls_of(trust, path->certs[depth + 1]);
-        const int scope = depth == path->end_entity ? CRL_COVERS_USERS : CRL_COVERS_CAS;
-        time_t next_update = 0;
+    /* Revocations come first, so that a CRL that is missing or stale hides none. */
+    for (size_t place = path->count; place-- > path->end_entity;)
+        if (!check_unlisted(trust, path, place, &plain[place]))
+            return false;
+    for (size_t place = path->count - 1; place-- > path->end_entity;) {
+        const struct crl_set *set = crl_set_of(trust, path, place + 1);
 
-        if (crls == NULL || !check_unlisted(trust, crls, path->certs[depth]) ||
-            !check_newest(trust, crls, scope, &next_update))
+        if (set == NULL || !((plain[place] && is_plainly_covered(trust, set)) ||
+                             crl_scope_check(trust, path, place)))
             return false;
     }
-    return true;
+    return !trust->task->starved;
+}
+
+/* A CA that has no CRL of its own key may have left that work to another key of its name. */
+static bool signs_for(const struct crl_set *set, const struct crl_file *file)
+{
+    for (size_t i = 0; i < set->count; i++)
+        if (set->files[i].signer == set->issuer)
+            return file->signer == set->issuer;
+    return X509_self_signed(file->signer, 0) != 1 || X509_self_signed(set->issuer, 0) != 1;
+}
+
+/* What would make OpenSSL refuse the CRL for every certificate. */
+static bool check_form(struct task *task, const struct crl_file *file)
+{
+    const char *path = file->source.file->path;
+
+    if (!(X509_get_key_usage(file->signer) & KU_CRL_SIGN))
+        return deny(task, REASON_CRL_UNAVAILABLE,
+                    "the CRL %s is signed by a CA that lacks the key usage cRLSign; update the CA",
+                    path);
+    return file->plain || file->scope != NULL ||
+           deny(task, REASON_CRL_UNAVAILABLE,
+                "the CRL %s has an unknown critical extension, or identifies another certificate "
+                "than its CA's as its signer; update the CA and run fetch-crl",
+                path);
 }
 
 bool crl_check_ca(struct trust *trust, X509 *ca, time_t *next_update)
 {
+    const struct path path = {.certs = {ca}, .count = 1};
+    bool found = false;
+    bool listed = false;
+
     *next_update = 0;
     if (trust->policy->crl == CRL_OFF)
         return true;
 
-    const struct issuer_crls *crls = crls_of(trust, ca);
-    return crls != NULL &&
-           check_newest(trust, crls, CRL_COVERS_USERS | CRL_COVERS_CAS, next_update);
+    struct crl_set *set = crl_set_of(trust, &path, 0);
+    if (set == NULL || !crl_set_check(trust->task, set) ||
+        (X509_self_signed(ca, 0) == 1 && !crl_set_check_unlisted(trust, set, ca, &listed)))
+        return false;
+    for (size_t i = 0; i < set->count; i++) {
+        const struct crl_file *file = &set->files[i];
+
+        if (file->delta || !signs_for(set, file) || (found && crl_is_replaced(trust, set, file)))
+            continue;
+        if (!found || file->period.end < *next_update)
+            *next_update = file->period.end;
+        found = true;
+        if (!crl_file_check(trust, file) || !check_form(trust->task, file))
+            return false;
+    }
+    return found || crl_check_absence(trust, set);
 }

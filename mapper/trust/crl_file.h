@@ -5,16 +5,15 @@
 #include "mapper/base/clock.h"
 #include "mapper/trust/ca.h"
 
-enum crl_scope {
-    CRL_COVERS_USERS = 1,
-    CRL_COVERS_CAS = 2
-};
-
 struct crl_file {
     X509 *signer; /* NULL if the CRL is another name's, which only shares the hash */
     struct period period;
     int digest;
-    int scope;
+
+    /* A plain CRL is a whole list of all that its signer revoked. Only those have an index. */
+    bool plain;
+    bool delta;
+    const ASN1_OCTET_STRING *scope; /* its issuingDistributionPoint, or NULL */
 
     struct index_source source;
     const struct index *index;
@@ -25,8 +24,13 @@ struct crl_file {
 bool crl_file_open(const struct trust *trust, const char *path, const struct chain *cas,
                    struct crl_file *file);
 
-/* Gives the entry for a serial number, or NULL. */
-bool crl_file_find(const struct trust *trust, struct crl_file *file, const ASN1_INTEGER *serial,
-                   const X509_REVOKED **entry);
+/* Sets `file->crl`, if the index has served so far. */
+bool crl_file_parse(struct task *task, struct crl_file *file);
+
+/* Gives the entry for a certificate, or NULL. */
+bool crl_file_find(struct task *task, struct crl_file *file, X509 *cert, X509_REVOKED **entry);
+
+/* Whether the CRL is current and its digest is strong enough. */
+bool crl_file_check(const struct trust *trust, const struct crl_file *file);
 
 #endif

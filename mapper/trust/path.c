@@ -67,10 +67,9 @@ static bool deny_no_issuer(const struct trust *trust, const struct ca_set *set, 
                 ca_file(task, trust->policy->ca_dir, X509_get_issuer_name(cert), CA_HASH_NEW, "0"));
 }
 
-bool path_build(struct trust *trust, const struct chain *chain, struct path *path)
+static bool build(struct trust *trust, const struct chain *chain, bool installed, struct path *path)
 {
     X509 *cert = chain->certs[0];
-    bool installed = false;
 
     *path = (struct path){0};
     while (path->count < PATH_MAX_CERTS) {
@@ -97,4 +96,29 @@ bool path_build(struct trust *trust, const struct chain *chain, struct path *pat
     }
     return deny(trust->task, REASON_TOO_LARGE, "the path to the root has more than %d certificates",
                 PATH_MAX_CERTS);
+}
+
+bool path_build(struct trust *trust, const struct chain *chain, struct path *path)
+{
+    return build(trust, chain, false, path);
+}
+
+bool path_build_installed(struct trust *trust, X509 *cert, struct path *path)
+{
+    return build(trust, &(struct chain){.certs = {cert}, .count = 1}, true, path);
+}
+
+bool path_equals(const struct path *path, size_t place, const STACK_OF(X509) * chain)
+{
+    bool same = sk_X509_num(chain) == (int)(path->count - place);
+
+    for (size_t i = place; same && i < path->count; i++)
+        same = X509_cmp(sk_X509_value(chain, (int)(i - place)), path->certs[i]) == 0;
+    return same;
+}
+
+const char *path_describe(struct task *task, const struct path *path, size_t depth)
+{
+    return task_printf(task, "the %s \"%s\"", depth < path->end_entity ? "proxy" : "certificate",
+                       dn_subject(task, path->certs[depth]));
 }

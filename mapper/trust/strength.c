@@ -1,5 +1,6 @@
 #include "mapper/trust/strength.h"
 
+#include <openssl/err.h>
 #include <openssl/rsa.h>
 
 enum {
@@ -66,6 +67,38 @@ bool strength_check_key(const struct trust *trust, const X509 *cert, const char 
     return bits >= least || deny(trust->task, REASON_WEAK_CRYPTO,
                                  "%s has a key of %d bits; make one of at least %d%s", what, bits,
                                  least, curve ? "" : " (min_rsa_bits)");
+}
+
+static bool can_verify(EVP_PKEY *key, int digest)
+{
+    EVP_MD_CTX *context = EVP_MD_CTX_new();
+
+    (void)ERR_set_mark();
+    const bool can =
+        context != NULL && key != NULL &&
+        EVP_DigestVerifyInit_ex(context, NULL, OBJ_nid2sn(digest), NULL, NULL, key, NULL) == 1;
+    (void)ERR_pop_to_mark();
+    EVP_MD_CTX_free(context);
+    return can;
+}
+
+bool host_refuses_digest(const X509 *signer, int digest)
+{
+    return (digest == NID_sha1 || digest == NID_md5) &&
+           !can_verify(X509_get0_pubkey(signer), digest) &&
+           can_verify(X509_get0_pubkey(signer), NID_sha256);
+}
+
+bool strength_check_host(struct task *task, const X509 *signer, int digest, const char *what)
+{
+    return !host_refuses_digest(signer, digest) ||
+           deny(task, REASON_WEAK_CRYPTO,
+                "%s is signed with %s, which this host's crypto policy turns off; have it made "
+                "again with SHA-256%s",
+                what, digest == NID_sha1 ? "SHA-1" : "MD5",
+                digest == NID_sha1 ? ", or let OpenSSL verify SHA-1 signatures (on Enterprise "
+                                     "Linux 9, update-crypto-policies --set DEFAULT:SHA1)"
+                                   : "");
 }
 
 /* "36:00", as voms-proxy-init takes a lifetime. */

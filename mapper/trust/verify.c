@@ -10,8 +10,6 @@
 #include "mapper/trust/profile/profile.h"
 #include "mapper/trust/strength.h"
 
-TASK_OWNER(own_proxy_info, PROXY_CERT_INFO_EXTENSION, PROXY_CERT_INFO_EXTENSION_free)
-
 /* OpenSSL's complaints about a certificate's place in a chain whose signatures may all hold. */
 static const struct breach {
     int error;
@@ -40,12 +38,6 @@ struct complaint {
     const struct breach *breach;
 };
 
-static const char *describe(struct task *task, const struct path *path, size_t depth)
-{
-    return task_printf(task, "the %s \"%s\"", depth < path->end_entity ? "proxy" : "certificate",
-                       dn_subject(task, path->certs[depth]));
-}
-
 /* Goes on past a breach, to learn whether the chain at least leads to a trusted CA. */
 static int on_complaint(int ok, X509_STORE_CTX *context)
 {
@@ -61,15 +53,6 @@ static int on_complaint(int ok, X509_STORE_CTX *context)
     if (first->error == X509_V_OK || complaint.breach == NULL)
         *first = complaint;
     return complaint.breach != NULL;
-}
-
-static bool is_path(const STACK_OF(X509) * verified, const struct path *path)
-{
-    bool same = sk_X509_num(verified) == (int)path->count;
-
-    for (size_t i = 0; same && i < path->count; i++)
-        same = X509_cmp(sk_X509_value(verified, (int)i), path->certs[i]) == 0;
-    return same;
 }
 
 /* Times and critical extensions are left to check_cert(), which allows for skew and RFC 7773. */
@@ -89,8 +72,8 @@ static bool openssl_verifies(const struct path *path, struct complaint *complain
         X509_STORE_CTX_set_flags(context, X509_V_FLAG_ALLOW_PROXY_CERTS |
                                               X509_V_FLAG_NO_CHECK_TIME |
                                               X509_V_FLAG_IGNORE_CRITICAL);
-        verified =
-            X509_verify_cert(context) == 1 && is_path(X509_STORE_CTX_get0_chain(context), path);
+        verified = X509_verify_cert(context) == 1 &&
+                   path_equals(path, 0, X509_STORE_CTX_get0_chain(context));
     } else {
         verified = false;
     }
@@ -109,15 +92,26 @@ static bool is_legacy_proxy(struct task *task, const X509 *cert)
     return !cert_is_proxy(cert) && strncmp(subject, stem, strlen(stem)) == 0;
 }
 
+static int cert_digest(const X509 *cert)
+{
+    const X509_ALGOR *algorithm = NULL;
+
+    X509_get0_signature(NULL, &algorithm, cert);
+    return signature_digest(algorithm);
+}
+
 static bool deny_complaint(const struct trust *trust, const struct path *path,
                            const struct complaint *complaint)
 {
     struct task *task = trust->task;
     const size_t depth = complaint->depth < path->count ? complaint->depth : 0;
-    const char *what = describe(task, path, depth);
+    const char *what = path_describe(task, path, depth);
 
     if (complaint->error == X509_V_ERR_CERT_SIGNATURE_FAILURE)
-        return deny(task, REASON_UNTRUSTED, "the signature on %s is not that of \"%s\"", what,
+        return (depth + 1 == path->count ||
+                strength_check_host(task, path->certs[depth + 1], cert_digest(path->certs[depth]),
+                                    what)) &&
+               deny(task, REASON_UNTRUSTED, "the signature on %s is not that of \"%s\"", what,
                     dn_issuer(task, path->certs[depth]));
     if (complaint->breach == NULL)
         return deny(task, REASON_UNTRUSTED, "%s cannot be verified: %s", what,
@@ -135,12 +129,18 @@ static bool deny_complaint(const struct trust *trust, const struct path *path,
     return deny(task, complaint->breach->reason, "%s %s", what, complaint->breach->sentence);
 }
 
+/* The extensions that OpenSSL does not know, but that a later step reads at this place. */
+static bool is_read_here(const struct path *path, size_t depth, const char *oid)
+{
+    return (depth <= path->end_entity && strcmp(oid, AC_SEQUENCE_OID) == 0) ||
+           (depth == path->end_entity && strcmp(oid, AUTH_CONTEXT_OID) == 0);
+}
+
 static bool check_critical(struct task *task, const struct path *path, size_t depth,
                            const char *what)
 {
     const X509 *cert = path->certs[depth];
     const bool proxy = depth < path->end_entity;
-    const char *ours = proxy ? AC_SEQUENCE_OID : depth == path->end_entity ? AUTH_CONTEXT_OID : "";
 
     for (int i = 0; i < X509_get_ext_count(cert); i++) {
         X509_EXTENSION *extension = X509_get_ext(cert, i);
@@ -151,7 +151,7 @@ static bool check_critical(struct task *task, const struct path *path, size_t de
                 return deny(task, REASON_PROXY_INVALID,
                             "%s does not mark proxyCertInfo critical; run voms-proxy-init", what);
         } else if (!X509_supported_extension(extension) &&
-                   strcmp(oid_text(task, object), ours) != 0) {
+                   !is_read_here(path, depth, oid_text(task, object))) {
             return deny(task, proxy ? REASON_PROXY_INVALID : REASON_UNTRUSTED,
                         "%s has the unknown critical extension %s", what, oid_text(task, object));
         }
@@ -163,8 +163,7 @@ static bool check_cert(const struct trust *trust, const struct path *path, size_
 {
     struct task *task = trust->task;
     const X509 *cert = path->certs[depth];
-    const char *what = describe(task, path, depth);
-    const X509_ALGOR *algorithm = NULL;
+    const char *what = path_describe(task, path, depth);
     struct period period;
 
     if (!cert_period(cert, &period))
@@ -177,10 +176,8 @@ static bool check_cert(const struct trust *trust, const struct path *path, size_
                     : depth < path->end_entity  ? "run voms-proxy-init"
                     : depth == path->end_entity ? "have the CA renew it"
                                                 : "update the site's CA certificates");
-    X509_get0_signature(NULL, &algorithm, cert);
     return check_critical(task, path, depth, what) && strength_check_key(trust, cert, what) &&
-           (path->installed[depth] ||
-            strength_check_digest(trust, signature_digest(algorithm), what));
+           (path->installed[depth] || strength_check_digest(trust, cert_digest(cert), what));
 }
 
 static bool check_extensions_decode(struct task *task, const struct chain *chain)
@@ -201,72 +198,57 @@ static bool check_extensions_decode(struct task *task, const struct chain *chain
     return true;
 }
 
-bool verify_chain(struct trust *trust, const struct chain *chain, struct path *path)
+/* RFC 5280 6.1, with any policy acceptable. The path is taken without its proxies, which have none.
+ */
+static bool check_policies(struct task *task, const struct path *path)
+{
+    STACK_OF(X509) *certs = own_cert_stack(task, sk_X509_new_null());
+    STACK_OF(ASN1_OBJECT) *acceptable = sk_ASN1_OBJECT_new_null();
+    X509_POLICY_TREE *tree = NULL;
+    int required = 0;
+    bool ready = certs != NULL && acceptable != NULL &&
+                 sk_ASN1_OBJECT_push(acceptable, OBJ_nid2obj(NID_any_policy)) > 0;
+
+    for (size_t i = path->end_entity; ready && i < path->count; i++)
+        ready = sk_X509_push(certs, path->certs[i]) > 0;
+
+    const int outcome =
+        ready ? X509_policy_check(&tree, &required, certs, acceptable, 0) : X509_PCY_TREE_INTERNAL;
+    X509_policy_tree_free(tree);
+    sk_ASN1_OBJECT_free(acceptable);
+    if (outcome == X509_PCY_TREE_VALID)
+        return true;
+    return deny(task, REASON_UNTRUSTED, "%s %s; ask its CA for a new one",
+                path_describe(task, path, path->end_entity),
+                outcome == X509_PCY_TREE_FAILURE
+                    ? "lacks a certificate policy that the CAs above it require"
+                    : "or a CA above it has certificate policies that cannot be processed");
+}
+
+bool verify_path(struct trust *trust, struct path *path)
 {
     struct complaint complaint = {X509_V_OK, 0, NULL};
 
-    if (!check_extensions_decode(trust->task, chain) || !path_build(trust, chain, path))
-        return false;
     path->anchored = openssl_verifies(path, &complaint);
     if (!path->anchored || complaint.error != X509_V_OK)
         return deny_complaint(trust, path, &complaint);
     /* From the root down: a new proxy is no cure while the user's certificate is at fault. */
     for (size_t depth = path->count; depth-- > 0;)
-        if (!check_cert(trust, path, depth))
+        if (((depth > path->end_entity || path->installed[depth]) &&
+             !ca_check_accepted(trust, path->certs[depth])) ||
+            !check_cert(trust, path, depth))
             return false;
+    return check_policies(trust->task, path);
+}
+
+bool verify_chain(struct trust *trust, const struct chain *chain, struct path *path)
+{
+    if (!check_extensions_decode(trust->task, chain) || !path_build(trust, chain, path) ||
+        !verify_path(trust, path))
+        return false;
     if (X509_get_extension_flags(path->certs[path->end_entity]) & EXFLAG_CA)
         return profile_check(trust->task, trust->policy->profile, path) &&
                deny(trust->task, REASON_UNTRUSTED, "%s is a CA's; use a user's certificate",
-                    describe(trust->task, path, path->end_entity));
-    return true;
-}
-
-/* Each proxy is judged, since whoever holds a long-lived one can make a short-lived one from it. */
-static bool check_lifetime(const struct trust *trust, const struct path *path, size_t depth)
-{
-    const time_t limit = trust->policy->max_proxy_lifetime;
-    struct period period;
-
-    return limit == 0 || (cert_period(path->certs[depth], &period) &&
-                          strength_check_lifetime(trust->task, period, limit, "max_proxy_lifetime",
-                                                  describe(trust->task, path, depth)));
-}
-
-bool verify_delegation(const struct trust *trust, const struct path *path, const char *service)
-{
-    struct task *task = trust->task;
-    const struct strings *services = &trust->policy->limited_proxy_services;
-
-    for (size_t i = 0; i < path->end_entity; i++) {
-        const PROXY_CERT_INFO_EXTENSION *info =
-            own_proxy_info(task, X509_get_ext_d2i(path->certs[i], NID_proxyCertInfo, NULL, NULL));
-
-        if (info == NULL)
-            return deny(task, REASON_PROXY_INVALID, "the policy of %s cannot be read",
-                        describe(task, path, i));
-        /* OpenSSL takes -1 for no limit. */
-        if (info->pcPathLengthConstraint != NULL &&
-            ASN1_STRING_type(info->pcPathLengthConstraint) == V_ASN1_NEG_INTEGER)
-            return deny(task, REASON_PROXY_INVALID,
-                        "%s has a negative path length; run voms-proxy-init",
-                        describe(task, path, i));
-
-        if (!check_lifetime(trust, path, i))
-            return false;
-
-        const ASN1_OBJECT *language = info->proxyPolicy->policyLanguage;
-        if (OBJ_obj2nid(language) == NID_id_ppl_inheritAll)
-            continue;
-        if (strcmp(oid_text(task, language), LIMITED_PROXY_OID) != 0)
-            return deny(task, REASON_PROXY_RESTRICTED,
-                        "%s has the policy language %s, which does not hand on the user's rights; "
-                        "run voms-proxy-init without a policy",
-                        describe(task, path, i), oid_text(task, language));
-        if (!strings_contain(services, "*") && !strings_contain(services, service))
-            return deny(task, REASON_PROXY_RESTRICTED,
-                        "the proxy is limited, and the service %s is not in "
-                        "limited_proxy_services; run voms-proxy-init without -limited",
-                        service);
-    }
+                    path_describe(trust->task, path, path->end_entity));
     return true;
 }

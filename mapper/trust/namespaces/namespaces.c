@@ -62,6 +62,9 @@ static bool ask_ca(struct question *question, const struct format *format, const
         const char *path =
             ca_file(task, question->ca_dir, X509_get_subject_name(ca), hash, format->suffix);
 
+        if (path == NULL)
+            continue;
+
         struct sitefile *file = sitefile_open(task, path, MAY_BE_MISSING);
         if (file == NULL)
             return false;
