@@ -57,15 +57,16 @@ static bool check_purpose(const struct trust *trust, const struct path *path, si
     return true;
 }
 
-/* Each proxy is judged, since whoever holds a long-lived one can make a short-lived one from it. */
-static bool check_lifetime(const struct trust *trust, const struct path *path, size_t depth)
+/* Only the newest proxy is judged: a renewal service makes short ones from a long one. */
+static bool check_lifetime(const struct trust *trust, const struct path *path)
 {
     const time_t limit = trust->policy->max_proxy_lifetime;
     struct period period;
 
-    return limit == 0 || (cert_period(path->certs[depth], &period) &&
-                          strength_check_lifetime(trust->task, period, limit, "max_proxy_lifetime",
-                                                  path_describe(trust->task, path, depth)));
+    return limit == 0 || path->end_entity == 0 ||
+           (cert_period(path->certs[0], &period) &&
+            strength_check_lifetime(trust->task, period, limit, "max_proxy_lifetime",
+                                    path_describe(trust->task, path, 0)));
 }
 
 static bool check_proxies(const struct trust *trust, const struct path *path, const char *service)
@@ -86,9 +87,6 @@ static bool check_proxies(const struct trust *trust, const struct path *path, co
             return deny(task, REASON_PROXY_INVALID,
                         "%s has a negative path length; run voms-proxy-init",
                         path_describe(task, path, i));
-
-        if (!check_lifetime(trust, path, i))
-            return false;
 
         const ASN1_OBJECT *language = info->proxyPolicy->policyLanguage;
         if (OBJ_obj2nid(language) == NID_id_ppl_inheritAll)
@@ -112,5 +110,5 @@ bool verify_delegation(const struct trust *trust, const struct path *path, const
     for (size_t depth = path->count; depth-- > 0;)
         if (!check_purpose(trust, path, depth))
             return false;
-    return check_proxies(trust, path, service);
+    return check_proxies(trust, path, service) && check_lifetime(trust, path);
 }

@@ -12,7 +12,7 @@ bool verify_path(struct trust *trust, struct path *path);
 
 /*
  * Whether a true chain may log in to this service: each certificate must be meant for a client,
- * and each proxy must hand on the user's rights and be short-lived enough.
+ * each proxy must hand on the user's rights, and the newest must not live too long.
  */
 bool verify_delegation(const struct trust *trust, const struct path *path, const char *service);
 
