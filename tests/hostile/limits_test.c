@@ -167,12 +167,12 @@ static void costly_keys_on_every_proxy(void **state)
 
 static void a_proxy_full_of_tiny_elements(void **state)
 {
-    static const char *const fillings[][2] = {{"0500", "NULLs"}, {"3000", "empty SEQUENCEs"}};
+    static const char *const fillings[] = {"0500", "3000"}; /* NULLs, and empty SEQUENCEs */
 
     (void)state;
     for (size_t i = 0; i < COUNT_OF(fillings); i++)
         expect_of(FIELDS("acs=0", job_printf(job, "proxy.ext." AC_SEQUENCE_OID "=DER:3083%06x%s",
-                                             BULK, times(BULK / 2, fillings[i][0]))),
+                                             BULK, times(BULK / 2, fillings[i]))),
                   DENIED("malformed"));
     expect_of(
         FIELDS(job_printf(job, "ac.ext.2.5.29.55=DER:3083%06x%s", BULK, times(BULK / 2, "3000"))),
