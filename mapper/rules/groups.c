@@ -175,6 +175,7 @@ bool account_resolve(struct task *task, const char *name, const struct match *ma
                     "%s:%zu: the account %s has uid 0 or gid 0; name another", match->path,
                     match->line, name);
     account->name = name;
+    account->user = user;
     account->uid = user->pw_uid;
     account->gid = primary.gid;
     return !task->starved;

@@ -2,7 +2,7 @@
 #ifndef VOMS_GROUPS_H
 #define VOMS_GROUPS_H
 
-#include <sys/types.h>
+#include <pwd.h>
 
 #include "mapper/rules/rules.h"
 
@@ -25,6 +25,7 @@ struct vo_groups {
 
 struct account {
     const char *name;
+    const struct passwd *user;
     uid_t uid;
     gid_t gid;
     struct memberships groups; /* the primary first, and none twice */
