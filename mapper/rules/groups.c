@@ -5,6 +5,7 @@
 #include "mapper/base/accounts.h"
 #include "mapper/rules/candidates.h"
 #include "mapper/rules/match.h"
+#include "mapper/rules/odd_line.h"
 
 static void join(struct task *task, struct memberships *groups, struct membership group)
 {
@@ -39,6 +40,8 @@ static bool group_of_fqan(struct task *task, const char *path, const struct cand
         const struct rule *rule = &lines->items[i];
         const struct group *group = NULL;
 
+        if (rule->fault != NULL && !odd_line_spares_fqan(task, rule, fqan))
+            return false;
         if (!match_any(rule->patterns[0], &fqan->spellings))
             continue;
         const struct strings names = rule_targets(task, rule, LINES_FIXED);
@@ -67,20 +70,28 @@ static int by_gid(const void *left, const void *right)
     return (first > second) - (first < second);
 }
 
+/* Adds each group once, by ascending gid. */
+static void add_by_gid(struct task *task, const struct membership *each, size_t count,
+                       struct strings *names)
+{
+    struct memberships groups = {0};
+
+    for (size_t i = 0; i < count; i++)
+        if (each[i].name != NULL)
+            join(task, &groups, each[i]);
+    if (groups.count > 1)
+        qsort(groups.items, groups.count, sizeof *groups.items, by_gid);
+    for (size_t i = 0; i < groups.count; i++)
+        strings_add(task, names, groups.items[i].name);
+}
+
 /* LCMAPS takes the first FQAN's group as primary, whichever FQAN was mapped. */
 static void name_for_lease(struct task *task, const struct membership *each, size_t count,
-                           struct strings *names)
+                           struct vo_groups *groups)
 {
-    struct memberships rest = {0};
-
-    for (size_t i = 1; i < count; i++)
-        if (each[i].name != NULL)
-            join(task, &rest, each[i]);
-    if (rest.count > 1)
-        qsort(rest.items, rest.count, sizeof *rest.items, by_gid);
-    strings_add(task, names, each[0].name != NULL ? each[0].name : "");
-    for (size_t i = 0; i < rest.count; i++)
-        strings_add(task, names, rest.items[i].name);
+    strings_add(task, &groups->in_lease, each[0].name != NULL ? each[0].name : "");
+    add_by_gid(task, each + 1, count - 1, &groups->in_lease);
+    add_by_gid(task, each, count, &groups->by_gid);
 }
 
 bool groups_map(struct task *task, const struct rules_policy *policy,
@@ -112,7 +123,7 @@ bool groups_map(struct task *task, const struct rules_policy *policy,
         else if (each[i].name != NULL)
             join(task, &groups->secondaries, each[i]);
     }
-    name_for_lease(task, each, fqans->count, &groups->in_lease);
+    name_for_lease(task, each, fqans->count, groups);
     return !task->starved;
 }
 

@@ -21,6 +21,7 @@ struct vo_groups {
     struct membership primary; /* its name is NULL if no rule gives one */
     struct memberships secondaries;
     struct strings in_lease; /* for the lease's name, in LCMAPS's order */
+    struct strings by_gid;   /* the same under its --map-to-secondary-groups */
 };
 
 struct account {

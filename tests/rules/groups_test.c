@@ -33,8 +33,9 @@ static const struct row rows[] = {
     {"a group that does not exist", "site-error", GROUPS("/atlas absent"), .fqans = "/atlas",
      .detail = "absent"},
     {"is nothing to other users", ".atlas", GROUPS("/cms absent"), .fqans = "/atlas"},
-    {"a broken line", "site-error", GROUPS("/atlas atlas\n\"/cms cms"), .fqans = "/atlas",
+    {"a broken line", "site-error", GROUPS("/atlas atlas\n\"/cms cms"), .fqans = "/atlas /cms",
      .detail = "group-mapfile:2: "},
+    {"another VO's broken line", ".atlas", GROUPS("/atlas atlas\n\"/cms cms"), .fqans = "/atlas"},
     {"a missing file", "site-error", MAPS, .conf = "group_mapfile = \"" GRID "absent\"",
      .fqans = "/atlas", .detail = "absent"},
 
