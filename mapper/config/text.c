@@ -18,7 +18,74 @@ static size_t quoted_length(const char *quote)
 struct open {
     bool comment;
     long braces; /* libconfuse takes a section that the file's end cuts short */
+
+    /* A setting that is not finished. libconfuse would blame the line that follows. */
+    enum {
+        WANTS_KEY,
+        WANTS_SIGN,
+        WANTS_VALUE,
+        WANTS_LIST_END
+    } wants;
+    const char *key;
+    size_t key_line;
 };
+
+static bool reject_unfinished(struct sitefile *file, const struct open *open)
+{
+    file->line = open->key_line;
+    if (open->wants == WANTS_LIST_END)
+        return sitefile_reject(file, "the { of %s is not closed; end the list with }", open->key);
+    if (open->wants == WANTS_VALUE)
+        return sitefile_reject(file, "%s has no value; add one, or remove the line", open->key);
+    return sitefile_reject(
+        file,
+        "%s is not `key = value`; add the value, or put a value that has a space in double quotes",
+        ascii_letter(*open->key) && strpbrk(open->key, ":@") == NULL ? open->key : "the last word");
+}
+
+static size_t token_length(const char *token)
+{
+    if (*token == '"' || *token == '\'')
+        return quoted_length(token);
+    if (starts_with(token, "+="))
+        return 2;
+
+    const size_t length = strcspn(token, " \t\"'{}(),+=");
+    return length > 0 ? length : 1;
+}
+
+/* Follows the settings through a line that has no comments. All other faults are libconfuse's. */
+static bool follow_settings(struct sitefile *file, const char *line, struct open *open)
+{
+    for (const char *next = skip_blanks(line); *next != '\0';) {
+        const size_t length = token_length(next);
+        const char *after = skip_blanks(next + length);
+        const bool is_sign = *next == '=' || *next == '+';
+        const bool is_word = strchr("{}(),+=", *next) == NULL;
+        const bool is_key = is_word && (*after == '=' || *after == '+' || *after == '{');
+
+        /* libconfuse skips it, so `ban =+` would replace the list that it was meant to add to. */
+        if (*next == '+' && length == 1)
+            return sitefile_reject(file, "a stray +; write += to add to a list, or put a value "
+                                         "with a + in double quotes");
+        if (open->wants != WANTS_KEY && open->key_line < file->line &&
+            (is_key || (*next == '}' && open->wants != WANTS_LIST_END)))
+            return reject_unfinished(file, open);
+        if (open->wants == WANTS_KEY && is_word) {
+            open->wants = WANTS_SIGN;
+            open->key = task_strndup(file->task, next, length);
+            open->key_line = file->line;
+        } else if (open->wants == WANTS_SIGN) {
+            open->wants = is_sign ? WANTS_VALUE : WANTS_KEY;
+        } else if (open->wants == WANTS_VALUE) {
+            open->wants = *next == '{' ? WANTS_LIST_END : WANTS_KEY;
+        } else if (*next == '}') {
+            open->wants = WANTS_KEY;
+        }
+        next = after;
+    }
+    return true;
+}
 
 static bool add_line(struct sitefile *file, const char *line, struct open *open, struct text *text)
 {
@@ -53,7 +120,7 @@ static bool add_line(struct sitefile *file, const char *line, struct open *open,
     const char *added = text_string(text) + start;
     if (strstr(added, "${") != NULL)
         return sitefile_reject(file, "${ would read the environment; write the value out");
-    return sitefile_require_utf8(file, added);
+    return sitefile_require_utf8(file, added) && follow_settings(file, added, open);
 }
 
 const char *config_text(struct sitefile *file)
@@ -74,6 +141,8 @@ const char *config_text(struct sitefile *file)
         text_add_char(&text, '\n');
     if (open.comment && !file->failed)
         sitefile_fail(file, "a comment is not closed; end it with */");
+    if (open.wants != WANTS_KEY && !file->failed)
+        (void)reject_unfinished(file, &open);
     if (open.braces > 0 && !file->failed)
         sitefile_fail(file, "a { is not closed; end the list or section with }");
     return file->failed || file->task->starved ? NULL : text_string(&text);

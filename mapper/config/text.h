@@ -6,7 +6,8 @@
 
 /*
  * Checks the file's owner and mode, and gives its lines without their comments, which libconfuse
- * miscounts. Refuses `${`, which it would fill in from the environment.
+ * miscounts. Refuses `${`, which it would fill in from the environment, and a stray `+`, which it
+ * would skip. A setting with no value is blamed on its own line.
  */
 const char *config_text(struct sitefile *file);
 
