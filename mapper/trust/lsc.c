@@ -39,15 +39,10 @@ static const char *read_name(struct sitefile *file, char *line)
     return file->failed ? NULL : task_strndup(file->task, line, strlen(line));
 }
 
-static bool end_chain(struct sitefile *file, struct strings *chain, struct lsc *lsc)
+static bool add_chain(struct task *task, struct strings *chain, struct lsc *lsc)
 {
-    if (chain->count == 0)
-        return true;
-    if (chain->count % 2 != 0)
-        return sitefile_reject(file, "the subject \"%s\" has no issuer; add it on the next line",
-                               chain->items[chain->count - 1]);
+    struct strings *chains = task_grow(task, lsc->chains, lsc->count, sizeof *chains);
 
-    struct strings *chains = task_grow(file->task, lsc->chains, lsc->count, sizeof *chains);
     if (chains == NULL)
         return false;
     chains[lsc->count++] = *chain;
@@ -56,9 +51,34 @@ static bool end_chain(struct sitefile *file, struct strings *chain, struct lsc *
     return true;
 }
 
+/*
+ * Takes the names between two separators. An even number are pairs, and a pair that does not go on
+ * from the one before starts a new chain. In an odd number, each line is the issuer of the last.
+ */
+static bool end_block(struct sitefile *file, struct strings *names, struct lsc *lsc)
+{
+    struct task *task = file->task;
+    const size_t step = names->count % 2 == 0 ? 2 : 1;
+    struct strings chain = {0};
+
+    if (names->count == 1)
+        return sitefile_reject(file, "the subject \"%s\" has no issuer; add it on the next line",
+                               names->items[0]);
+    for (size_t i = 0; i + 1 < names->count; i += step) {
+        if (i > 0 && step == 2 &&
+            strcmp(dn_key(task, names->items[i - 1]), dn_key(task, names->items[i])) != 0 &&
+            !add_chain(task, &chain, lsc))
+            return false;
+        strings_add(task, &chain, names->items[i]);
+        strings_add(task, &chain, names->items[i + 1]);
+    }
+    *names = (struct strings){0};
+    return chain.count == 0 || add_chain(task, &chain, lsc);
+}
+
 bool lsc_parse(struct sitefile *file, struct lsc *lsc)
 {
-    struct strings chain = {0};
+    struct strings names = {0};
     char *line = NULL;
 
     *lsc = (struct lsc){0};
@@ -67,13 +87,13 @@ bool lsc_parse(struct sitefile *file, struct lsc *lsc)
         if (*line == '\0' || *line == '#')
             continue;
         if (is_separator(line)) {
-            if (!end_chain(file, &chain, lsc))
+            if (!end_block(file, &names, lsc))
                 return false;
             continue;
         }
         const char *name = read_name(file, line);
         if (name != NULL)
-            strings_add(file->task, &chain, name);
+            strings_add(file->task, &names, name);
     }
-    return !file->failed && end_chain(file, &chain, lsc) && !file->task->starved;
+    return !file->failed && end_block(file, &names, lsc) && !file->task->starved;
 }

@@ -1,14 +1,18 @@
 #include "mapper/trust/signer.h"
 
+#include <limits.h>
 #include <openssl/x509v3.h>
+#include <string.h>
 
 #include "mapper/base/text.h"
 #include "mapper/credential/auth_context.h"
 #include "mapper/credential/dn.h"
+#include "mapper/credential/fqan.h"
 #include "mapper/trust/crl.h"
 #include "mapper/trust/lsc.h"
 #include "mapper/trust/namespaces/namespaces.h"
 #include "mapper/trust/profile/profile.h"
+#include "mapper/trust/strength.h"
 #include "mapper/trust/verify.h"
 
 /* Keeps the reasons that do not say who the signer is. */
@@ -56,34 +60,37 @@ static bool names_match(struct task *task, const struct strings *names, const st
     return true;
 }
 
-static bool check_lsc(struct trust *trust, const struct ac *ac, struct sitefile *file)
+static bool check_signature(struct task *task, const struct ac *ac, const X509 *cert)
+{
+    return ac_signed_by(ac, cert) ||
+           (strength_check_host(task, cert, signature_digest(ac->algorithm),
+                                "the attribute certificate") &&
+            deny(task, REASON_AC_UNTRUSTED, "the signature on the attributes is not that of \"%s\"",
+                 dn_subject(task, cert)));
+}
+
+static bool check_lsc(struct trust *trust, const struct chain *server, struct sitefile *file)
 {
     struct task *task = trust->task;
     struct path path;
     struct lsc lsc;
-    bool listed = false;
 
-    if (file->missing)
-        return deny(task, REASON_AC_UNTRUSTED, "there is no such file; install the VO's LSC files");
     if (!lsc_parse(file, &lsc))
         return task->reason == REASON_SITE_ERROR &&
                deny(task, REASON_AC_UNTRUSTED, "%s", task->detail);
     if (lsc.count == 0)
         return deny(task, REASON_AC_UNTRUSTED, "the file is empty; install it again");
-    if (ac->signer.count == 0)
+    if (server->count == 0)
         return deny(task, REASON_AC_UNTRUSTED, "the attributes do not carry its certificate");
-    if (!check_server(trust, &ac->signer, &path))
+    if (!check_server(trust, server, &path))
         return false;
-    for (size_t i = 0; i < lsc.count && !listed; i++)
-        listed = names_match(task, &lsc.chains[i], &path);
-    if (!listed)
-        return deny(task, REASON_AC_UNTRUSTED,
-                    "no chain in the file is that of \"%s\", issued by \"%s\"; update the file if "
-                    "the VO has changed its certificate",
-                    dn_subject(task, path.certs[0]), dn_issuer(task, path.certs[0]));
-    return ac_signed_by(ac, path.certs[0]) ||
-           deny(task, REASON_AC_UNTRUSTED, "the signature on the attributes is not that of \"%s\"",
-                dn_subject(task, path.certs[0]));
+    for (size_t i = 0; i < lsc.count; i++)
+        if (names_match(task, &lsc.chains[i], &path))
+            return true;
+    return deny(task, REASON_AC_UNTRUSTED,
+                "no chain in the file is that of \"%s\", issued by \"%s\"; update the file if the "
+                "VO has changed its certificate",
+                dn_subject(task, path.certs[0]), dn_issuer(task, path.certs[0]));
 }
 
 /* Looks through an older vomsdir for the certificate that made the signature. Denies nothing. */
@@ -99,25 +106,14 @@ static const char *find_stored_cert(const struct ac *ac, const char *folder, str
         struct chain chain = {0};
 
         if (!ends_with(path, ".lsc") && ca_read_file(&scratch, path, &chain) &&
+            !chain.rejected[0] &&
             X509_NAME_cmp(X509_get_subject_name(chain.certs[0]), ac->issuer) == 0 &&
-            ac_signed_by(ac, chain.certs[0]))
+            (ac_signed_by(ac, chain.certs[0]) ||
+             host_refuses_digest(chain.certs[0], signature_digest(ac->algorithm))))
             found = task_printf(task, "%s", path);
     }
     task_free(&scratch);
     return found;
-}
-
-static bool check_stored_cert(struct trust *trust, const struct ac *ac, struct signer *signer)
-{
-    struct chain chain = {0};
-    struct path path;
-
-    task_forgive(trust->task);
-    if (!ca_read_file(trust->task, signer->voucher, &chain) || !check_server(trust, &chain, &path))
-        return false;
-    signer->cert = chain.certs[0];
-    return ac_signed_by(ac, signer->cert) ||
-           deny(trust->task, REASON_AC_UNTRUSTED, "the file changed while it was read");
 }
 
 static struct sitefile *open_lsc(struct task *task, const char *folder, const char *host)
@@ -134,6 +130,47 @@ static struct sitefile *open_lsc(struct task *task, const char *folder, const ch
                          MAY_BE_MISSING);
 }
 
+/* The host that ends a server's name, as in /CN=host/voms.example.org; else NULL. */
+static const char *host_in_name(struct task *task, const X509 *cert)
+{
+    const char *common_name = strstr(dn_subject(task, cert), "/CN=");
+
+    if (common_name == NULL)
+        return NULL;
+
+    const char *start = common_name + strlen("/CN=");
+    start += starts_with(start, "host\\/") ? strlen("host\\/") : 0;
+
+    const char *host = task_strndup(task, start, strcspn(start, "/"));
+    return fqan_is_name(host) && strlen(host) + strlen(".lsc") <= NAME_MAX ? host : NULL;
+}
+
+/* An LSC file takes precedence. A stored certificate vouches only for a host that has none. */
+static bool check_signer(struct trust *trust, const struct ac *ac, const char *folder,
+                         const char *stored_in, struct sitefile *file, struct signer *signer)
+{
+    struct task *task = trust->task;
+    const char *stored =
+        file->missing || ac->signer.count == 0 ? find_stored_cert(ac, stored_in, task) : NULL;
+    struct chain server = stored != NULL ? (struct chain){0} : ac->signer;
+    struct path path;
+
+    if (stored == NULL && file->missing)
+        return deny(task, REASON_AC_UNTRUSTED, "there is no such file; install the VO's LSC files");
+    if (stored != NULL && !ca_read_file(task, stored, &server))
+        return false;
+    signer->cert = server.certs[0];
+
+    /* The server writes the AC's host itself, so a replaced one could name any other. */
+    const char *own_host = file->missing ? host_in_name(task, signer->cert) : NULL;
+    if (own_host != NULL && (file = open_lsc(task, folder, own_host)) == NULL)
+        return false;
+    signer->voucher = file->missing ? stored : file->path;
+    return (file->missing ? check_server(trust, &server, &path)
+                          : check_lsc(trust, &server, file)) &&
+           check_signature(task, ac, signer->cert);
+}
+
 bool signer_find(struct trust *trust, const struct ac *ac, struct signer *signer)
 {
     struct task *task = trust->task;
@@ -147,16 +184,8 @@ bool signer_find(struct trust *trust, const struct ac *ac, struct signer *signer
     struct sitefile *file = open_lsc(task, folder, ac->host);
     if (file == NULL)
         return false;
-    *signer = (struct signer){ac->signer.certs[0], file->path};
-    if (check_lsc(trust, ac, file))
-        return true;
-
+    *signer = (struct signer){NULL, file->path};
     /* A certificate at the top of voms_dir names no VO, so a VO with a folder never uses it. */
-    const char *stored = find_stored_cert(ac, no_folder ? voms_dir : folder, task);
-    if (stored != NULL) {
-        signer->voucher = stored;
-        if (check_stored_cert(trust, ac, signer))
-            return true;
-    }
-    return deny_signer(task, ac, signer->voucher);
+    return check_signer(trust, ac, folder, no_folder ? voms_dir : folder, file, signer) ||
+           deny_signer(task, ac, signer->voucher);
 }
