@@ -279,7 +279,7 @@ bool acs_of_cert(struct task *task, const X509 *cert, struct acs *acs)
 bool acs_of_chain(struct task *task, X509 *const *certs, size_t count, struct acs *acs)
 {
     acs->count = 0;
-    for (size_t i = 0; i < count && acs->count == 0 && cert_is_proxy(certs[i]); i++)
+    for (size_t i = 0; i < count && acs->count == 0 && (i == 0 || cert_is_proxy(certs[i - 1])); i++)
         if (!acs_of_cert(task, certs[i], acs))
             return false;
     return true;

@@ -48,7 +48,10 @@ struct acs {
 /* Decodes the ACs in one certificate; it may have none. */
 bool acs_of_cert(struct task *task, const X509 *cert, struct acs *acs);
 
-/* Decodes the ACs that count: those of the newest proxy that carries any. `certs` is leaf first. */
+/*
+ * Decodes the ACs that count: those of the newest proxy that carries any, or else those of the
+ * user's own certificate. `certs` is leaf first.
+ */
 bool acs_of_chain(struct task *task, X509 *const *certs, size_t count, struct acs *acs);
 
 /* Decodes the value of the AC sequence extension. */

@@ -41,7 +41,8 @@ static bool add_context(struct task *task, const CONTEXT_DER *der, bool critical
                                 (size_t)ASN1_STRING_length(der->info), context))
         return false;
     context->critical = critical;
-    if (*first == NULL)
+    if (*first == NULL ||
+        ((*first)->identity_provider == NULL && context->identity_provider != NULL))
         *first = context;
     return true;
 }

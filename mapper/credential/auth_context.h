@@ -32,8 +32,8 @@ struct auth_context {
 };
 
 /*
- * Gives the certificate's first SAML context, or NULL if it has none. A context of another type is
- * passed over, unless the extension is critical.
+ * Gives the certificate's first SAML context that describes the login, or else its first one, or
+ * NULL if it has none. A context of another type is passed over, unless the extension is critical.
  */
 bool auth_context_of_cert(struct task *task, const X509 *cert, const struct auth_context **context);
 

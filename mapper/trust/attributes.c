@@ -101,16 +101,28 @@ static bool add_fqans(struct task *task, const struct ac *ac, struct fqans *fqan
     return true;
 }
 
-/* A target is a host name, bare or inside a URI. */
+/* A target is a host name, bare or inside a URI. Gives "" if readers could differ on the host. */
+static const char *host_of(struct task *task, const char *target)
+{
+    const size_t scheme = strcspn(target, ":/?#@");
+    const char *start =
+        starts_with(target + scheme, "://") ? target + scheme + strlen("://") : target;
+    const char *authority = task_strndup(task, start, strcspn(start, "/?#"));
+    const char *user_end = strchr(authority, '@');
+    const char *host = user_end != NULL ? user_end + 1 : authority;
+    const size_t length = strcspn(host, ":");
+    const char *port = host + length + (host[length] == ':');
+
+    if (strchr(authority, '\\') != NULL || (*port != '\0' && !ascii_number(port)))
+        return "";
+    return task_strndup(task, host, length);
+}
+
 static bool targets_host(struct task *task, const struct ac *ac, const char *host)
 {
-    for (size_t i = 0; i < ac->targets.count; i++) {
-        const char *scheme_end = strstr(ac->targets.items[i], "://");
-        const char *name = scheme_end != NULL ? scheme_end + strlen("://") : ac->targets.items[i];
-
-        if (*host != '\0' && ascii_same_nocase(task_strndup(task, name, strcspn(name, ":/")), host))
+    for (size_t i = 0; i < ac->targets.count; i++)
+        if (*host != '\0' && ascii_same_nocase(host_of(task, ac->targets.items[i]), host))
             return true;
-    }
     return false;
 }
 
