@@ -148,11 +148,15 @@ static bool add_pem(struct task *task, const void *bytes, size_t length, struct 
 static const char *layout_fault(const char *bytes, size_t length)
 {
     static const char label[] = "-----BEGIN " PEM_STRING_X509 "-----";
-    const char *begin = memmem(bytes, length, label, strlen(label));
+    const char *begin = bytes;
     const char *end = bytes + length;
 
-    if (begin == NULL)
-        return NULL;
+    for (;; begin++) {
+        if ((size_t)(end - begin) < strlen(label))
+            return NULL;
+        if (memcmp(begin, label, strlen(label)) == 0)
+            break;
+    }
 
     const char *after = begin + strlen(label);
     while (after < end && ascii_blank(*after))

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "mapper/base/text.h"
-#include "mapper/credential/ossl.h"
+#include "mapper/credential/dn_attribute.h"
 
 /* Simple case folding for the Latin, Greek and Cyrillic letters; towlower() needs a locale. */
 static uint32_t fold(uint32_t letter)
@@ -62,19 +62,27 @@ static size_t take_wide(const char **cursor, char *into)
     return 2;
 }
 
-static size_t take_alias(const char **cursor, char *into)
+/* Takes an attribute's name, if one comes next, and writes the one that OpenSSL prints. */
+static size_t take_attribute(const char **cursor, char *into)
 {
-    static const char *const aliases[][2] = {
-        {"e=", "emailaddress="}, {"email=", "emailaddress="}, {"userid=", "uid="}};
+    const char *name = *cursor;
 
-    for (size_t i = 0; i < COUNT_OF(aliases); i++) {
-        if (ascii_lower(**cursor) == aliases[i][0][0] &&
-            ascii_starts_nocase(*cursor, aliases[i][0])) {
-            *cursor += strlen(aliases[i][0]);
-            return (size_t)(stpcpy(into, aliases[i][1]) - into);
-        }
+    /* DC, CN and the like, which is nearly all. Of the names this short, only E has another. */
+    if (name[0] == '\0' || name[1] == '\0' ||
+        (name[1] == '=' ? ascii_lower(name[0]) != 'e' : name[2] == '='))
+        return 0;
+
+    const size_t length = dn_attribute_length(name);
+    const char *usual = dn_attribute(name, length);
+    size_t written = 0;
+    if (usual == NULL) {
+        *cursor += length > 0 && ascii_starts_nocase(name, "oid.") ? strlen("oid.") : 0;
+        return 0;
     }
-    return 0;
+    for (; usual[written] != '\0'; written++)
+        into[written] = ascii_lower(usual[written]);
+    *cursor += length;
+    return written;
 }
 
 size_t dn_key_into(char *key, const char *text)
@@ -83,7 +91,7 @@ size_t dn_key_into(char *key, const char *text)
 
     while (*text != '\0') {
         /* Most of any name, and so most of the time spent on a mapfile that has no index. */
-        if ((unsigned char)*text < 0x80 && *text != '\\' && *text != '/') {
+        if ((unsigned char)*text < 0x80 && *text != '\\' && *text != '/' && *text != '+') {
             key[length++] = ascii_lower(*text++);
             continue;
         }
@@ -97,8 +105,8 @@ size_t dn_key_into(char *key, const char *text)
         }
         text = after;
         key[length++] = ascii_lower(byte);
-        if (byte == '/')
-            length += take_alias(&text, key + length);
+        if (byte == '/' || byte == '+')
+            length += take_attribute(&text, key + length);
     }
     key[length] = '\0';
     return length;
@@ -154,67 +162,6 @@ size_t dn_key_blur(char *key)
     return length;
 }
 
-static const char *name_text(struct task *task, const X509_NAME *name)
-{
-    char *printed = X509_NAME_oneline(name, NULL, 0);
-    const char *text = printed != NULL ? task_strndup(task, printed, strlen(printed)) : NULL;
-
-    OPENSSL_free(printed);
-    return text;
-}
-
-static bool is_wide(const X509_NAME *name)
-{
-    for (int i = 0; i < X509_NAME_entry_count(name); i++) {
-        const int type = ASN1_STRING_type(X509_NAME_ENTRY_get_data(X509_NAME_get_entry(name, i)));
-
-        if (type == V_ASN1_BMPSTRING || type == V_ASN1_UNIVERSALSTRING)
-            return true;
-    }
-    return false;
-}
-
-/* OpenSSL prints a BMPString as \x00J\x00a, but an admin writes the name as it reads. */
-static const char *readable_text(struct task *task, const X509_NAME *name)
-{
-    const unsigned long flags =
-        XN_FLAG_FN_SN | XN_FLAG_SEP_MULTILINE | ASN1_STRFLGS_UTF8_CONVERT | ASN1_STRFLGS_ESC_CTRL;
-    BIO *output = own_bio(task, BIO_new(BIO_s_mem()));
-    struct text text = {.task = task};
-    char *bytes = NULL;
-
-    if (output == NULL || X509_NAME_print_ex(output, name, 0, flags) < 0)
-        return NULL;
-    const long length = BIO_get_mem_data(output, &bytes);
-    text_add_char(&text, '/');
-    for (long i = 0; i < length; i++)
-        text_add_bytes(&text, bytes[i] == '\n' ? "/" : &bytes[i], 1);
-    return text_string(&text);
-}
-
-bool dn_from_name(struct task *task, const X509_NAME *name, struct dn *dn)
-{
-    const char *text = name_text(task, name);
-    const char *readable = is_wide(name) ? readable_text(task, name) : text;
-
-    if (text == NULL || readable == NULL)
-        return deny(task, REASON_MALFORMED, "a certificate holds a name that cannot be printed");
-    *dn = (struct dn){.text = text};
-    strings_add(task, &dn->keys, dn_key(task, text));
-    if (readable != text)
-        strings_add(task, &dn->keys, dn_key(task, readable));
-    return !task->starved;
-}
-
-static bool starts_attribute(const char *text)
-{
-    const char *end = text;
-
-    while (ascii_alnum(*end) || *end == '.')
-        end++;
-    return end > text && *end == '=';
-}
-
 bool dn_from_text(struct task *task, const char *text, struct dn *dn)
 {
     const char *fault = dn_form_fault(text);
@@ -225,30 +172,13 @@ bool dn_from_text(struct task *task, const char *text, struct dn *dn)
     /* Escape as OpenSSL 3 would have, so that the DN finds the lease of its certificate. */
     for (const char *next = text; *next != '\0'; next++) {
         if ((*next == '/' || *next == '+') && next > text && next[-1] != '\\' &&
-            !starts_attribute(next + 1))
+            dn_attribute_length(next + 1) == 0)
             text_add_char(&printed, '\\');
         text_add_char(&printed, *next);
     }
     *dn = (struct dn){.text = text_printable(task, text_string(&printed))};
     strings_add(task, &dn->keys, dn_key(task, dn->text));
     return !task->starved;
-}
-
-static const char *for_message(struct task *task, const X509_NAME *name)
-{
-    const char *text = name_text(task, name);
-
-    return text != NULL ? text : "(a name that cannot be printed)";
-}
-
-const char *dn_subject(struct task *task, const X509 *cert)
-{
-    return for_message(task, X509_get_subject_name(cert));
-}
-
-const char *dn_issuer(struct task *task, const X509 *cert)
-{
-    return for_message(task, X509_get_issuer_name(cert));
 }
 
 bool dn_equals(struct task *task, const struct dn *dn, const char *text)

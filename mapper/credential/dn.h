@@ -9,6 +9,9 @@
 struct dn {
     const char *text;    /* as OpenSSL 3 prints it: /DC=org/CN=host\/a.example.org, in ASCII */
     struct strings keys; /* the key of `text`; then, for a name in a wide encoding, of its UTF-8 */
+
+    /* NULL, unless this host's OpenSSL is configured to print an attribute by another name. */
+    const char *local_text;
 };
 
 bool dn_from_name(struct task *task, const X509_NAME *name, struct dn *dn);
@@ -22,7 +25,7 @@ const char *dn_issuer(struct task *task, const X509 *cert);
 
 /*
  * The key of a DN or of a pattern for DNs: lower case, in UTF-8, with \xHH, \/ and \+ undone, and
- * with Email and E as emailaddress and USERID as uid. Other backslashes stay.
+ * with each attribute by the name that OpenSSL prints. Other backslashes stay.
  */
 const char *dn_key(struct task *task, const char *text);
 

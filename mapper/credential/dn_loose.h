@@ -20,4 +20,11 @@ struct loose_dn dn_loosen(struct task *task, const struct dn *dn);
 /* Whether a blurred key, taken literally, is this DN, this DN backwards, or one of its proxies. */
 bool dn_resembles(const struct loose_dn *dn, const char *blurred);
 
+/*
+ * dn_key() knows an attribute's name only between a slash and an equals sign. For a pattern that
+ * has one elsewhere, as *givenName=Jo* does, this gives the keys with the pattern's names for their
+ * attributes. The list is empty if the pattern has no such name.
+ */
+struct strings dn_respell(struct task *task, const struct strings *keys, const char *pattern);
+
 #endif

@@ -5,14 +5,6 @@
 
 #include "mapper/base/text.h"
 
-void ossl_start_lean(void)
-{
-    /* If this fails, so does the first call that needs OpenSSL. */
-    (void)OPENSSL_init_crypto(OPENSSL_INIT_NO_ADD_ALL_CIPHERS |
-                                  OPENSSL_INIT_NO_LOAD_CRYPTO_STRINGS | OPENSSL_INIT_NO_ATEXIT,
-                              NULL);
-}
-
 const char *oid_text(struct task *task, const ASN1_OBJECT *object)
 {
     char text[128];

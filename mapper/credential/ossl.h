@@ -25,7 +25,13 @@ TASK_OWNER(own_cert_stack, STACK_OF(X509), free_cert_stack)
  * Starts OpenSSL without the tables that we never read, and without its clean-up at exit. That is
  * process-wide, so it is for our own programs and never for the module.
  */
-void ossl_start_lean(void);
+static inline void ossl_start_lean(void)
+{
+    /* If this fails, so does the first call that needs OpenSSL. */
+    (void)OPENSSL_init_crypto(OPENSSL_INIT_NO_ADD_ALL_CIPHERS |
+                                  OPENSSL_INIT_NO_LOAD_CRYPTO_STRINGS | OPENSSL_INIT_NO_ATEXIT,
+                              NULL);
+}
 
 /* "1.3.6.1.4.1.8005.100.100.5". No OID is ever registered, since that table is process-wide. */
 const char *oid_text(struct task *task, const ASN1_OBJECT *object);

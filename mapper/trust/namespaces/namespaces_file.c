@@ -1,6 +1,7 @@
 /* The grammar of IGTF's .namespaces files. */
 #include <string.h>
 
+#include "mapper/credential/dn_attribute.h"
 #include "mapper/trust/namespaces/rules.h"
 
 static bool check_version(struct sitefile *file, const char *remark)
@@ -43,17 +44,14 @@ static const char *add_wide(struct text *regex, const char *next)
     return next;
 }
 
-/* Takes a slash and the attribute's name after it, if any, and adds their key. */
+/* Takes a slash or a plus and the attribute's name after it, if any, and adds their key. */
 static const char *add_attribute(struct text *regex, const char *next)
 {
-    char name[16] = "/";
-    char key[DN_KEY_SIZE(sizeof name)];
-    size_t length = 1;
+    const size_t name = dn_attribute_length(next + 1);
+    const size_t length = name > 0 ? name + 2 : 1;
 
-    for (next++; length + 1 < sizeof name && (ascii_alnum(*next) || *next == '='); next++)
-        name[length++] = *next;
-    text_add_bytes(regex, key, dn_key_into(key, name));
-    return next;
+    text_add(regex, dn_key(regex->task, task_strndup(regex->task, next, length)));
+    return next + length;
 }
 
 /* Respells the names in a pattern as the keys of DNs have them, and leaves its operators alone. */
@@ -76,7 +74,7 @@ static const char *regex_for_keys(struct task *task, const char *pattern)
             next += 2;
         } else if (starts_with(next, "\\/")) {
             next++;
-        } else if (*next == '/') {
+        } else if (*next == '/' || *next == '+') {
             next = add_attribute(&regex, next);
         } else {
             const size_t length = *next == '\\' && next[1] != '\0' && (unsigned char)next[1] < 0x80

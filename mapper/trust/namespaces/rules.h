@@ -38,4 +38,10 @@ struct namespace_verdict namespace_judge(struct task *task, const struct namespa
                                          const struct dn *issuer, bool own_file,
                                          const struct dn *subject);
 
+/*
+ * For a DENY of a .namespaces file that looks like an extended regular expression: the operator
+ * that will be taken as plain text, such as "|" or "+". Otherwise NULL.
+ */
+const char *namespace_extended_operator(const struct namespace_rule *rule);
+
 #endif

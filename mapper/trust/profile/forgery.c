@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "mapper/base/text.h"
+#include "mapper/credential/dn_attribute.h"
 #include "mapper/trust/profile/rules.h"
 
 /* Only the text is judged: the raw bytes of every wide name are full of NULs. */
@@ -49,46 +50,12 @@ static bool starts_any_attribute(const char *rest, size_t length)
 /* Only known names count after a plus, since CAs put Base64 such as "x+Qz=" into commonNames. */
 static bool starts_known_attribute(const char *rest, size_t length)
 {
-    static const char *const names[] = {
-        "c=",
-        "cn=",
-        "dc=",
-        "description=",
-        "dnQualifier=",
-        "e=",
-        "email=",
-        "emailAddress=",
-        "gn=",
-        "initials=",
-        "l=",
-        "mail=",
-        "name=",
-        "o=",
-        "organizationIdentifier=",
-        "ou=",
-        "postalCode=",
-        "pseudonym=",
-        "role=",
-        "serialNumber=",
-        "sn=",
-        "st=",
-        "street=",
-        "title=",
-        "uid=",
-        "unstructuredName=",
-        "userid=",
-        "x500UniqueIdentifier=",
-        "businessCategory=",
-        "generationQualifier=",
-    };
-    const size_t oid = strspn(rest, "0123456789.");
+    const size_t name = dn_attribute_length(rest);
+    const size_t prefix = ascii_starts_nocase(rest, "oid.") ? strlen("oid.") : 0;
+    const size_t oid = strspn(rest + prefix, "0123456789.");
 
-    if (oid < length && rest[oid] == '=' && memchr(rest, '.', oid) != NULL)
-        return true;
-    for (size_t i = 0; i < COUNT_OF(names); i++)
-        if (ascii_starts_nocase(rest, names[i]))
-            return true;
-    return false;
+    return name < length && (dn_attribute(rest, name) != NULL ||
+                             (prefix + oid == name && memchr(rest, '.', name) != NULL));
 }
 
 /* OpenSSL leaves a backslash bare. At a value's end it would swallow the next separator. */
