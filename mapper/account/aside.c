@@ -118,7 +118,8 @@ static bool copy_bytes(int from, int to, off_t size)
 
 static bool copy_file(const struct walk_entry *file, int parent)
 {
-    const int from = openat(file->folder, file->name, O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC);
+    const int from =
+        openat(file->folder, file->name, O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC);
     struct stat status;
     int to = -1;
     bool good = from >= 0 && fstat(from, &status) == 0;
@@ -161,7 +162,8 @@ static bool remove_folder(const struct walk_entry *file)
     if (errno != ENOTEMPTY)
         return false;
 
-    const int fd = openat(file->folder, file->name, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
+    const int fd =
+        openat(file->folder, file->name, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
     const bool good = fd >= 0 && fstat(fd, &status) == 0 && status.st_uid == file->status.st_uid &&
                       fchown(fd, 0, 0) == 0 && fchmod(fd, 0700) == 0;
     let_go(fd);
@@ -193,6 +195,8 @@ static bool remove_ipc(const struct leftover *leftover)
 {
     const int id = leftover->ipc_id;
 
+    if (leftover->file != NULL)
+        return unlinkat(leftover->file->folder, leftover->file->name, 0) == 0;
     return (leftover->ipc_type == 'm'   ? shmctl(id, IPC_RMID, NULL)
             : leftover->ipc_type == 's' ? semctl(id, 0, IPC_RMID)
                                         : msgctl(id, IPC_RMID, NULL)) == 0;
@@ -202,19 +206,16 @@ static void tell(struct mover *mover, const struct leftover *leftover)
 {
     struct task *task = mover->task;
     const bool dry_run = mover->aside->dry_run;
-    const char *verb = leftover->file != NULL ? (dry_run ? "would set aside" : "set aside")
-                                              : (dry_run ? "would remove" : "removed");
+    const bool kept = leftover->kind != LEFTOVER_IPC;
+    const char *verb =
+        kept ? (dry_run ? "would set aside" : "set aside") : (dry_run ? "would remove" : "removed");
 
-    if ((leftover->file != NULL && leftover->kind == LEFTOVER_FILE &&
-         S_ISDIR(leftover->file->status.st_mode) && mover->files > 0) ||
-        ((leftover->kind & (LEFTOVER_FILE | LEFTOVER_IPC)) && mover->files++ >= MOST_LINES))
+    if ((leftover->kind & (LEFTOVER_FILE | LEFTOVER_IPC)) && mover->files++ >= MOST_LINES)
         return;
-
-    const bool kept = leftover->file != NULL && !dry_run;
     strings_add(task, mover->lines,
-                task_printf(task, "%s: %s %s, %.500s%s%s", mover->aside->user->pw_name, verb,
-                            leftover->what, leftover->path, kept ? ", in " : "",
-                            kept ? mover->folder : ""));
+                task_printf(task, "%s: %s %s, %.500s%s", mover->aside->user->pw_name, verb,
+                            leftover->what, leftover->path,
+                            kept && !dry_run ? task_printf(task, ", in %s", mover->folder) : ""));
 }
 
 static bool move(const struct leftover *leftover, void *context)
@@ -222,6 +223,7 @@ static bool move(const struct leftover *leftover, void *context)
     struct mover *mover = context;
     struct task *task = mover->task;
     const struct walk_entry *file = leftover->file;
+    const bool kept = leftover->kind != LEFTOVER_IPC;
 
     /* One mailbox can have two paths, and a dry run would meet both. */
     if (mover->aside->dry_run && file != NULL && file->status.st_ino == mover->last.st_ino &&
@@ -229,12 +231,11 @@ static bool move(const struct leftover *leftover, void *context)
         return true;
     if (file != NULL)
         mover->last = file->status;
-    if (!mover->aside->dry_run && file != NULL && mover->folder == NULL && !make_folder(mover)) {
+    if (!mover->aside->dry_run && kept && mover->folder == NULL && !make_folder(mover)) {
         mover->failed = true;
         return false;
     }
-    if (mover->aside->dry_run ||
-        (file != NULL ? move_file(mover, leftover) : remove_ipc(leftover))) {
+    if (mover->aside->dry_run || (kept ? move_file(mover, leftover) : remove_ipc(leftover))) {
         tell(mover, leftover);
     } else if (errno != ENOENT && !mover->failed) {
         mover->failed = true;
@@ -248,13 +249,14 @@ static bool move(const struct leftover *leftover, void *context)
 bool aside_move(struct task *task, const struct aside *aside, struct strings *lines)
 {
     struct mover mover = {.task = task, .aside = aside, .lines = lines};
-    const struct leftover_search search = {
-        .user = aside->user,
-        /* A search for files meets the proxy too. */
-        .kinds = aside->kinds & LEFTOVER_FILE ? aside->kinds & ~(unsigned)LEFTOVER_PROXY : aside->kinds,
-        .folders_last = true,
-        .visit = move,
-        .context = &mover};
+    const struct leftover_search search = {.user = aside->user,
+                                           /* A search for files meets the proxy too. */
+                                           .kinds = aside->kinds & LEFTOVER_FILE
+                                                        ? aside->kinds & ~(unsigned)LEFTOVER_PROXY
+                                                        : aside->kinds,
+                                           .folders_last = true,
+                                           .visit = move,
+                                           .context = &mover};
 
     if (aside->user->pw_uid == 0)
         return deny(task, REASON_SITE_ERROR, "%s has uid 0, so nothing of it is set aside",

@@ -10,6 +10,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "mapper/account/watchdog.h"
 #include "mapper/base/text.h"
 
 static bool check_part(struct task *task, const char *program, const char *part)
@@ -53,9 +54,14 @@ const char *hook_find(struct task *task, const char *path)
     return check_part(task, program, program) ? program : NULL;
 }
 
+struct command {
+    const char *const *arguments, *const *environment;
+};
+
 /* Returns 0 or an error number. */
-static int spawn(pid_t *child, const char *const *arguments, const char *const *environment)
+static int spawn(pid_t *child, const void *context)
 {
+    const struct command *command = context;
     posix_spawn_file_actions_t actions;
     posix_spawnattr_t attributes;
     sigset_t all;
@@ -75,17 +81,19 @@ static int spawn(pid_t *child, const char *const *arguments, const char *const *
         posix_spawn_file_actions_adddup2(&actions, STDERR_FILENO, STDOUT_FILENO) == 0 &&
         posix_spawn_file_actions_addclosefrom_np(&actions, STDERR_FILENO + 1) == 0 &&
         posix_spawn_file_actions_addchdir_np(&actions, "/") == 0;
-    const int error = ready ? posix_spawn(child, arguments[0], &actions, &attributes,
-                                          (char *const *)arguments, (char *const *)environment)
-                            : ENOMEM;
+    const int error =
+        ready ? posix_spawn(child, command->arguments[0], &actions, &attributes,
+                            (char *const *)command->arguments, (char *const *)command->environment)
+              : ENOMEM;
     (void)posix_spawn_file_actions_destroy(&actions);
     (void)posix_spawnattr_destroy(&attributes);
     return error;
 }
 
-bool hook_run(struct task *task, const char *program, const char *account, const char *dn,
+bool hook_run(struct store *store, const char *program, const char *account, const char *dn,
               const struct passwd *user)
 {
+    struct task *task = store->task;
     const char *const arguments[] = {program, account, NULL};
     const char *const environment[] = {
         "PATH=/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin",
@@ -94,15 +102,14 @@ bool hook_run(struct task *task, const char *program, const char *account, const
         user != NULL ? task_printf(task, "VOMS_UID=%u", user->pw_uid) : NULL,
         user != NULL ? task_printf(task, "VOMS_HOME=%s", user->pw_dir) : NULL,
         NULL};
-    pid_t child = 0;
-    int status = 0;
+    const struct command command = {arguments, environment};
+    struct watched hook = {.start = spawn, .context = &command};
 
-    if (task->starved)
+    if (task->starved || !watchdog_run(store, &hook))
         return false;
 
-    int error = spawn(&child, arguments, environment);
-    if (error == 0 && TEMP_FAILURE_RETRY(waitpid(child, &status, 0)) < 0)
-        error = errno;
+    const int error = hook.error;
+    const int status = hook.status;
     if (error != 0)
         return deny(task, REASON_SITE_ERROR, "cannot run release_hook %s: %s%s", program,
                     task_strerror(task, error),

@@ -7,6 +7,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "mapper/account/delegated.h"
 #include "mapper/base/sitefile.h"
 #include "mapper/base/text.h"
 
@@ -37,17 +38,18 @@ static const struct place {
     {LEFTOVER_FILE, BY_TREE, "/tmp", "a file"},
     {LEFTOVER_FILE, BY_TREE, "/var/tmp", "a file"},
     {LEFTOVER_FILE, BY_TREE, "/dev/shm", "a file"},
-    {LEFTOVER_FILE, BY_TREE, "/dev/mqueue", "a message queue"},
     {LEFTOVER_FILE, BY_TREE, "/run/lock", "a file"},
     {LEFTOVER_FILE, BY_TREE, "/run/screen", "a file"},
     {LEFTOVER_FILE, BY_TREE, "/run/user", "a file"},
     {LEFTOVER_FILE, BY_TREE, "/var/crash", "a file"},
+    {LEFTOVER_IPC, BY_OWNER, "/dev/mqueue", "a POSIX message queue"},
 };
 
 static const struct ipc_table {
     int type;
     const char *path;
-    int uid_column; /* from 0. The id is in column 1, and the creator's uid two after the owner's. */
+    int uid_column; /* from 0. The id is in column 1, and the creator's uid two after the owner's.
+                     */
     const char *what;
 } ipc_tables[] = {
     {'m', "/proc/sysvipc/shm", 7, "System V shared memory"},
@@ -66,6 +68,15 @@ struct searcher {
 static bool is_wanted(const struct searcher *searcher, uid_t uid)
 {
     return searcher->search->user == NULL || searcher->search->user->pw_uid == uid;
+}
+
+/* useradd makes an empty mailbox, and anyone can make a file in /tmp under any name. */
+static bool is_leftover(const struct searcher *searcher, const struct stat *status)
+{
+    if (searcher->place->kind == LEFTOVER_MAIL)
+        return !S_ISREG(status->st_mode) || status->st_size > 0;
+    return searcher->place->lookup == BY_NAME ||
+           (is_wanted(searcher, status->st_uid) && !S_ISDIR(status->st_mode));
 }
 
 static enum walk_step report(struct searcher *searcher, const struct walk_entry *entry,
@@ -99,8 +110,10 @@ static enum walk_step visit(const struct walk_entry *entry, void *context)
 
     if (status->st_dev == searcher->home.st_dev && status->st_ino == searcher->home.st_ino)
         return WALK_PAST;
-    if (S_ISDIR(status->st_mode) && searcher->place->lookup == BY_OWNER)
-        return WALK_PAST;
+    if (searcher->place->lookup != BY_TREE)
+        return is_leftover(searcher, status) && report(searcher, entry, NULL) == WALK_STOP
+                   ? WALK_STOP
+                   : WALK_PAST;
     return S_ISDIR(status->st_mode) && searcher->search->folders_last ? WALK_ON
                                                                       : leave(entry, context);
 }
@@ -115,15 +128,6 @@ static bool search_folder(struct searcher *searcher)
         stat(search->user->pw_dir, &searcher->home) != 0)
         searcher->home = (struct stat){0};
     return walk_tree(searcher->task, folder, &walk);
-}
-
-/* useradd makes an empty mailbox, and anyone can make a file in /tmp under any name. */
-static bool is_leftover(const struct searcher *searcher, const struct stat *status)
-{
-    if (searcher->place->kind == LEFTOVER_MAIL)
-        return !S_ISREG(status->st_mode) || status->st_size > 0;
-    return searcher->place->lookup == BY_NAME ||
-           (is_wanted(searcher, status->st_uid) && !S_ISDIR(status->st_mode));
 }
 
 static bool search_name(struct searcher *searcher)
@@ -199,7 +203,8 @@ bool leftovers_search(struct task *task, const struct leftover_search *search)
     for (size_t i = 0; good && i < COUNT_OF(places) && !searcher.stopped; i++) {
         searcher.place = &places[i];
         if (search->kinds & places[i].kind)
-            good = places[i].lookup >= BY_OWNER ? search_folder(&searcher) : search_name(&searcher);
+            good = places[i].lookup >= BY_OWNER || search->user == NULL ? search_folder(&searcher)
+                                                                        : search_name(&searcher);
     }
     for (size_t i = 0; good && i < COUNT_OF(ipc_tables) && !searcher.stopped; i++)
         if (search->kinds & LEFTOVER_IPC)
@@ -220,9 +225,16 @@ bool leftovers_find(struct task *task, const struct passwd *user, unsigned kinds
 {
     struct text text = {.task = task};
     const bool looked = leftovers_search(
-        task,
-        &(struct leftover_search){.user = user, .kinds = kinds, .visit = describe, .context = &text});
+        task, &(struct leftover_search){
+                  .user = user, .kinds = kinds, .visit = describe, .context = &text});
+    struct removal delegated = {.dry_run = true};
 
     *found = text.length > 0 ? text_string(&text) : NULL;
-    return looked;
+    if (!looked || *found != NULL || !(kinds & LEFTOVER_DELEGATED))
+        return looked;
+    if (!delegated_remove(task, user->pw_uid, &delegated))
+        return false;
+    if (delegated.proxies.count > 0)
+        *found = task_printf(task, "a delegated proxy, %s", delegated.proxies.items[0]);
+    return !task->starved;
 }

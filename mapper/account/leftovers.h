@@ -16,10 +16,12 @@ enum {
     LEFTOVER_MAIL = 1 << 3,
     LEFTOVER_PROXY = 1 << 4, /* under its usual name in /tmp */
     LEFTOVER_FILE = 1 << 5,  /* anywhere in /tmp and the other folders that everyone can write */
-    LEFTOVER_IPC = 1 << 6,   /* System V shared memory, semaphores and message queues */
+    LEFTOVER_IPC = 1 << 6,   /* message queues, and System V shared memory and semaphores */
+    LEFTOVER_DELEGATED = 1 << 7, /* a delegated proxy; only leftovers_find() looks for it */
 
     LEFTOVER_JOBS = LEFTOVER_CRONTAB | LEFTOVER_AT_JOB | LEFTOVER_LINGERING,
-    LEFTOVER_QUICK = LEFTOVER_JOBS | LEFTOVER_MAIL | LEFTOVER_PROXY, /* found in a few look-ups */
+    /* These take only a few look-ups to find. */
+    LEFTOVER_QUICK = LEFTOVER_JOBS | LEFTOVER_MAIL | LEFTOVER_PROXY | LEFTOVER_DELEGATED,
     LEFTOVER_ALL = LEFTOVER_QUICK | LEFTOVER_FILE | LEFTOVER_IPC
 };
 
@@ -27,13 +29,13 @@ struct leftover {
     unsigned kind;
     const char *what; /* "a crontab" */
     uid_t uid;
-    const struct walk_entry *file; /* NULL for an IPC object */
-    const char *path;              /* NULL in a search for every user's */
+    const struct walk_entry *file; /* NULL for a System V object */
+    const char *path;              /* may be NULL in a search for every user's */
     int ipc_type, ipc_id;          /* the type is the letter that ipcrm takes: m, s or q */
 };
 
 struct leftover_search {
-    const struct passwd *user; /* NULL for the LEFTOVER_FILE and LEFTOVER_IPC of every user */
+    const struct passwd *user; /* NULL for every user */
     unsigned kinds;
     bool folders_last; /* a folder comes after what it holds, and not before */
 

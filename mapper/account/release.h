@@ -7,12 +7,18 @@
 struct release_policy {
     const char *hook;  /* from hook_find(), or NULL */
     const char *cause; /* for the audit line: "release" or "expire" */
-    bool force;        /* in spite of processes and files, but not of a hook that fails */
+    bool force;        /* in spite of sessions and leftovers, but not of a hook that fails */
     bool dry_run;      /* only the checks: no hook, change or audit line */
+
+    struct strings idle; /* accounts whose sessions here are dead; only a dry run leaves those */
 };
 
-/* STORE_AGAIN if the lease was used or freed since it was listed. */
+/* STORE_AGAIN if the lease was used or freed since it was listed. All but STORE_DONE deny. */
 enum store_result release_lease(struct store *store, const struct release_policy *policy,
                                 const struct lease *lease);
+
+/* Logs the task's denial as event=release-failed. `lease` is NULL if it concerns no one lease. */
+void release_audit_failure(const struct task *task, const struct release_policy *policy,
+                           const struct lease *lease);
 
 #endif

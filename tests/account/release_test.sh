@@ -2,21 +2,13 @@
 # voms-map release and expire, and how they run release_hook, on both stores.
 source "$TEST_SRCDIR/tests/harness/lib.sh"
 source "$TEST_SRCDIR/tests/cli/leases/admin.sh"
+source "$TEST_SRCDIR/tests/lease/storm.sh"
 
 set_up() {
     lease_site
     rm -rf hook.*
     log_in 1 >/dev/null
     syslog_clear
-}
-
-# assert_stays CAUSE [OPTION]...: atlas001 is not released.
-assert_stays() {
-    run voms-map release "${@:2}" atlas001
-    assert_status 1
-    assert_stderr "$1"
-    assert_held atlas001
-    assert_equal "$(release_lines)" ''
 }
 
 # start_job SETPRIV_OPTION...: a process that lasts until stop_job, or the end of the case.
@@ -33,6 +25,8 @@ stop_job() {
 }
 
 frees_the_account_for_the_next_user_and_audits() {
+    lease_site pool.atlas=3
+    log_in 1
     log_in 2
     run voms-map release atlas001
     assert_status 0
@@ -40,8 +34,70 @@ frees_the_account_for_the_next_user_and_audits() {
     assert_held atlas002
     assert_matches "$(release_lines)" '^event=release account=atlas001 uid=41001 '$(
     )'dn="/dc=org/dc=example/cn=test user 1" .*cause=release forced=no by_uid=0 service=voms-map$'
-    assert_equal "$(log_in 3)" atlas001
+    assert_equal "$(event_lines release-failed)" ''
     assert_equal "$(log_in 1)" atlas003
+    assert_equal "$(log_in 3)" atlas001
+}
+
+a_failure_is_audited() {
+    touch /home/atlas001/data
+    assert_stays 'files in its home'
+    assert_matches "$(event_lines release-failed)" '^event=release-failed account=atlas001 '$(
+    )'uid=41001 dn=".*user 1" .*cause=release forced=no detail="it has files in .* by_uid=0 '
+    syslog_clear
+    use_hook <<<$'#!/bin/sh\nexit 3'
+    run voms-map expire --older-than 0s
+    assert_matches "$(event_lines release-failed)" ' cause=expire .*failed with status 3'
+    syslog_clear
+    chmod o+w "$HOOK"
+    assert_stays 'is writable by others'
+    assert_matches "$(event_lines release-failed)" ' account=atlas001 .*is writable by others'
+}
+
+# open_session NODE: the store's record of a session of atlas001.
+open_session() { store_call enter "$NAME:atlas" atlas001 "$1"; }
+
+a_session_on_another_node_keeps_the_lease() {
+    use_hook <<<$'#!/bin/sh\ntouch /tmp/test/hook.ran'
+    open_session far.example.org
+    open_session near.example.org
+    assert_stays 'it has an open session on '
+    assert_stderr 'far.example.org (since 2'
+    assert_stderr 'near.example.org (since 2'
+    store_call leave atlas001 near.example.org
+    assert_stays far.example.org --dry-run
+    store_age site atlas001 $((91 * DAY))
+    run voms-map expire --older-than 90d
+    assert_status 1
+    assert_stderr 'atlas001 stays: it has an open session on far.example.org'
+    [[ ! -e hook.ran ]] || fail 'the hook ran'
+    store_call leave atlas001 far.example.org
+    voms-map release --dry-run atlas001
+    open_session far.example.org
+    assert_released --force
+}
+
+this_node_first_clears_its_own_dead_sessions() {
+    open_session gate.example.org
+    store_age site atlas001 $((91 * DAY))
+    voms-map release --dry-run atlas001
+    assert_contains "$(store_call occupancies)" gate.example.org
+    voms-map expire --older-than 90d
+    assert_held ''
+}
+
+expire_keeps_to_one_pool() {
+    log_in 1 fqan=/atlas/Role=production
+    run voms-map expire --older-than 0s --pool atla
+    assert_status 1
+    assert_stderr 'there is no pool atla; the store has atlas, atlasprd'
+    assert_contains "$(voms-map expire --older-than 0s --pool atlas)" '1 of 1 lease unused'
+    assert_held atlasprd001
+    chmod o+w site/voms-mapfile
+    run voms-map expire --older-than 0s --pool atlasprd
+    assert_status 1
+    assert_stderr 'mend them first'
+    assert_held atlasprd001
 }
 
 refuses_what_is_not_leased() {
@@ -97,12 +153,13 @@ force_overrides_processes_and_files_but_touches_neither() {
     [[ -e /home/atlas001/data && -d /proc/$job ]] || fail 'the file or the process is gone'
 }
 
-the_hook_stands_for_an_empty_home_and_inherits_nothing() {
+the_hook_empties_the_home_and_inherits_nothing() {
     use_hook <<'END'
 #!/bin/sh
 { echo "$# $1 $PWD"; tr '\0' '\n' </proc/$$/environ; cat; } >/tmp/test/hook.out
 ls -l /proc/$$/fd >/tmp/test/hook.files
 echo chatter
+rm "$VOMS_HOME/data"
 END
     touch /home/atlas001/data
     SECRET=1 run voms-map release atlas001 <<<typed 7>hook.secret
@@ -207,7 +264,7 @@ a_dry_run_changes_nothing() {
     assert_status 1
     assert_stderr 'atlas002 would stay: it has running processes'
     assert_equal "$(store_leases site)" "$before"
-    assert_equal "$(release_lines)" ''
+    assert_equal "$(release_lines)$(event_lines release-failed)" ''
     [[ ! -e hook.ran ]] || fail 'the hook ran'
 }
 
@@ -256,11 +313,13 @@ on_both_stores frees_the_account_for_the_next_user_and_audits refuses_what_is_no
     a_process_keeps_the_lease a_file_keeps_the_lease \
     an_account_that_cannot_be_checked_keeps_the_lease \
     force_overrides_processes_and_files_but_touches_neither \
-    the_hook_stands_for_an_empty_home_and_inherits_nothing the_hook_does_not_run_beside_a_process \
+    the_hook_empties_the_home_and_inherits_nothing the_hook_does_not_run_beside_a_process \
     a_process_that_starts_during_the_hook_keeps_the_lease \
     a_hook_that_fails_keeps_the_lease_even_by_force \
     expire_frees_the_old_and_goes_on_past_a_busy_one a_dry_run_changes_nothing \
-    a_lease_used_since_expire_listed_it_stays
+    a_lease_used_since_expire_listed_it_stays a_session_on_another_node_keeps_the_lease \
+    this_node_first_clears_its_own_dead_sessions
 test_cases a_zombie_does_not a_hook_that_others_could_change_is_refused \
-    a_lease_that_lost_its_hard_link_stays an_age_needs_a_plain_unit
+    a_lease_that_lost_its_hard_link_stays an_age_needs_a_plain_unit a_failure_is_audited \
+    expire_keeps_to_one_pool
 done_testing
