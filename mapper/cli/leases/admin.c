@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "mapper/account/hook.h"
+#include "mapper/account/session/session.h"
 #include "mapper/base/accounts.h"
 #include "mapper/base/clock.h"
 #include "mapper/base/text.h"
@@ -34,6 +35,11 @@ bool admin_list(struct store *store, struct leases *leases)
     return !store->task->starved;
 }
 
+bool admin_store_is_unmade(const struct store *store)
+{
+    return strstr(store->task->detail, "has no tables") != NULL;
+}
+
 bool admin_find(struct admin *admin, const char *account, struct leases *leases)
 {
     bool known = false;
@@ -56,18 +62,28 @@ bool admin_find(struct admin *admin, const char *account, struct leases *leases)
                          admin->store->label);
 }
 
-bool admin_begin_release(struct admin *admin)
+bool admin_begin_release(struct admin *admin, const struct lease *lease)
 {
+    struct task *task = admin->task;
+    struct release_policy *policy = &admin->release;
     const char *hook = admin->config->lease.release_hook;
 
-    admin->release =
-        (struct release_policy){.hook = hook != NULL ? hook_find(admin->task, hook) : NULL,
-                                .cause = admin->call->verb->name,
-                                .force = admin->call->options[OPTION_FORCE] != NULL,
-                                .dry_run = admin->call->options[OPTION_DRY_RUN] != NULL};
+    *policy = (struct release_policy){.hook = hook != NULL ? hook_find(task, hook) : NULL,
+                                      .cause = admin->call->verb->name,
+                                      .force = admin->call->options[OPTION_FORCE] != NULL,
+                                      .dry_run = admin->call->options[OPTION_DRY_RUN] != NULL};
     /* If our parent ignored it, the hook's status would be lost. */
     (void)signal(SIGCHLD, SIG_DFL);
-    return hook == NULL || admin->release.hook != NULL;
+    if (hook != NULL && policy->hook == NULL) {
+        release_audit_failure(task, policy, lease);
+        return false;
+    }
+    /* A record that cannot be cleared only keeps its account from being freed. */
+    if (!sessions_sweep(admin->store, policy->dry_run, &policy->idle)) {
+        task_warn(task, "%s", task->detail);
+        task_forgive(task);
+    }
+    return !task->starved;
 }
 
 enum store_result admin_release(struct admin *admin, const struct lease *lease)
@@ -85,9 +101,8 @@ enum store_result admin_release(struct admin *admin, const struct lease *lease)
                last_use, dn);
         (void)fflush(stdout); /* so that it stays in order with the hook's output */
     } else if (!task->starved) {
-        (void)admin_complain(task_printf(
-            task, "%s %s: %s", account, dry_run ? "would stay" : "stays",
-            result == STORE_AGAIN ? "its lease was used or changed just now" : task->detail));
+        (void)admin_complain(task_printf(task, "%s %s: %s", account,
+                                         dry_run ? "would stay" : "stays", task->detail));
         task_forgive(task);
     }
     return result;

@@ -4,11 +4,29 @@
 
 #include "mapper/base/clock.h"
 #include "mapper/cli/leases/admin.h"
+#include "mapper/cli/leases/usage.h"
 
 /* To read 90 as seconds, or 6m as minutes, where days or months were meant would free them all. */
 static bool take_age(const char *text, time_t *age)
 {
     return clock_parse_span(text, age) && strchr("shdw", text[strlen(text) - 1]) != NULL;
+}
+
+static bool keep_pool(const struct admin *admin, struct leases *leases)
+{
+    const char *pool = admin->call->options[OPTION_POOL];
+    struct task *task = admin->task;
+    struct usages usages;
+
+    if (pool == NULL)
+        return true;
+    if (!usages_count(task, admin->config, leases, &usages))
+        return false;
+    if (!usages.guessed)
+        return usages_keep(task, &usages, leases, pool);
+    cli_warnings(task);
+    return deny(task, REASON_SITE_ERROR,
+                "only the rules can tell which accounts are in the pool %s; mend them first", pool);
 }
 
 static int run(const struct invocation *call)
@@ -25,8 +43,8 @@ static int run(const struct invocation *call)
     if (!take_age(older_than, &age))
         return cli_usage_error(call, "--older-than %s: write a number and s, h, d or w, as in 90d",
                                older_than);
-    if (!admin_open(&admin, call) || !admin_begin_release(&admin) ||
-        !admin_list(admin.store, &leases))
+    if (!admin_open(&admin, call) || !admin_begin_release(&admin, NULL) ||
+        !admin_list(admin.store, &leases) || !keep_pool(&admin, &leases))
         return cli_fail(call->task);
 
     for (size_t i = 0; i < leases.count && !call->task->starved; i++)
@@ -42,8 +60,8 @@ static int run(const struct invocation *call)
 
 const struct verb verb_expire = {
     .name = "expire",
-    .usage = "--older-than AGE [--dry-run] [--force]",
+    .usage = "--older-than AGE [--pool POOL] [--dry-run] [--force]",
     .summary = "free the pool accounts that have long been unused",
-    .options = TAKES(OLDER_THAN) | TAKES(DRY_RUN) | TAKES(FORCE),
+    .options = TAKES(OLDER_THAN) | TAKES(POOL) | TAKES(DRY_RUN) | TAKES(FORCE),
     .run = run,
 };

@@ -1,9 +1,13 @@
 /* voms-map init: gives the store of leases its accounts. */
+#include "mapper/cli/leases/init.h"
+
 #include <errno.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <sys/stat.h>
 
-#include "mapper/account/traces.h"
+#include "mapper/account/clash_survey.h"
+#include "mapper/account/home.h"
 #include "mapper/base/sitefile.h"
 #include "mapper/cli/leases/admin.h"
 #include "mapper/lease/mount.h"
@@ -36,8 +40,18 @@ static bool add_defined(struct init *init)
     struct task *task = init->task;
     struct pools pools;
     const int error = pools_read(POOLS_PATH, &pools, &(struct pools_listener){print_fault, init});
+    struct clashes clashes = {0};
 
+    clashes_survey(task, &pools, &clashes);
     for (size_t i = 0; i < pools.count; i++) {
+        const struct clash *clash = clashes_find(&clashes, &pools.items[i]);
+
+        if (clash != NULL) {
+            init->faults = true;
+            (void)admin_complain(task_printf(task, "%s:%zu is refused: %s", POOLS_PATH,
+                                             pools.items[i].line, clash->text));
+            continue;
+        }
         for (uint32_t number = 1; number <= pools.items[i].size; number++) {
             char *name = task_alloc(task, POOL_NAME_SIZE);
 
@@ -93,61 +107,119 @@ static bool make_gridmapdir(struct task *task, const char *path)
  * A pool's first account is the first to be leased, so it tells whether NSS serves the pool, and
  * whether a store that looks new has lost its leases.
  */
-static void warn_about(struct task *task, const char *account, const struct store *new_store)
+static void warn_about(struct task *task, const char *account, const char *new_store)
 {
     const struct passwd *user = NULL;
 
     if (user_by_name(task, account, &user) && user == NULL)
         task_warn(task, "this host has no user %s; add voms to passwd and group in nsswitch.conf",
                   account);
-    else if (user != NULL && new_store != NULL && !require_empty_home(task, user))
+    else if (user != NULL && new_store != NULL && !home_require_empty(task, user, false))
         task_warn(task,
                   "%s was empty, yet %s is not; if its account was leased before, restore or "
                   "mount the leases now, or a stranger will get it",
-                  new_store->label, user->pw_dir);
+                  new_store, user->pw_dir);
     task_forgive(task);
 }
 
-static int run(const struct invocation *call)
+static int by_name(const void *left, const void *right)
 {
-    struct task *task = call->task;
-    const struct config *config = config_load(task, call->options[OPTION_CONFIG]);
-    struct admin admin = {.task = task};
+    return account_order(*(const char *const *)left, *(const char *const *)right);
+}
+
+/* Lists the store as it would be after init, and counts the accounts that would be new. */
+static bool foresee(const struct init *init, const struct lease_policy *policy, const char **label,
+                    struct leases *all, size_t *added)
+{
+    struct task *task = init->task;
+    const struct strings *accounts = &init->accounts;
+    bool missing = false;
+
+    *label = policy->gridmapdir;
+    if (policy->store == NULL && (!require_mounted(task, policy->gridmapdir) ||
+                                  !sitedir_check(task, policy->gridmapdir, &missing)))
+        return false;
+    if (!missing) {
+        struct store *store = store_open(task, policy, false);
+
+        if (store == NULL || (!admin_list(store, all) && !admin_store_is_unmade(store)))
+            return false;
+        task_forgive(task);
+        *label = store->label;
+    }
+    if (accounts->count > 1)
+        qsort(accounts->items, accounts->count, sizeof *accounts->items, by_name);
+
+    const size_t known = all->count;
+    for (size_t i = 0, next = 0; i < accounts->count; i++) {
+        const char *account = accounts->items[i];
+        int order = 1;
+
+        while (next < known && all->items[next].account != NULL &&
+               (order = account_order(all->items[next].account, account)) < 0)
+            next++;
+        if (order != 0 && (i == 0 || account_order(accounts->items[i - 1], account) != 0))
+            leases_add(task, all, (struct lease){.account = account});
+    }
+    *added = all->count - known;
+    return !task->starved;
+}
+
+static bool fill(const struct init *init, const struct lease_policy *policy, const char **label,
+                 struct leases *all, size_t *added)
+{
+    if (policy->store == NULL && !make_gridmapdir(init->task, policy->gridmapdir))
+        return false;
+
+    struct store *store = store_open(init->task, policy, false);
+    if (store == NULL)
+        return false;
+    *label = store->label;
+    return store->methods->init(store, &init->accounts, added) && admin_list(store, all);
+}
+
+int init_store(struct task *task, const struct config *config, bool dry_run)
+{
+    const struct lease_policy *policy = &config->lease;
     struct init init = {.task = task};
     struct leases all = {0};
+    const char *label = NULL;
     size_t held_in_files = 0;
     size_t held = 0;
     size_t added = 0;
 
-    if (config == NULL)
-        return cli_fail(task);
     if (!add_defined(&init))
         return EXIT_DENIED;
-
-    const struct lease_policy *policy = &config->lease;
-    if (!(policy->store != NULL ? add_files(&init, policy->gridmapdir, &held_in_files)
-                                : make_gridmapdir(task, policy->gridmapdir)) ||
-        task->starved || (admin.store = store_open(task, policy, false)) == NULL ||
-        !admin.store->methods->init(admin.store, &init.accounts, &added) ||
-        !admin_list(admin.store, &all))
+    if ((policy->store != NULL && !add_files(&init, policy->gridmapdir, &held_in_files)) ||
+        task->starved || !(dry_run ? foresee : fill)(&init, policy, &label, &all, &added))
         return cli_fail(task);
-    printf("added %zu %s to %s\n", added, added == 1 ? "account" : "accounts", admin.store->label);
+    printf("%s %zu %s to %s\n", dry_run ? "would add" : "added", added,
+           added == 1 ? "account" : "accounts", label);
 
     for (size_t i = 0; i < all.count; i++)
         held += all.items[i].name != NULL;
-    if (all.count == 0)
+    if (all.count == 0 && !init.faults)
         task_warn(task, "there are no pool accounts; define a pool in %s", POOLS_PATH);
     if (held == 0 && held_in_files > 0)
         task_warn(task, "%s has leases; run voms-map migrate --from gridmapdir before any login",
                   policy->gridmapdir);
     for (size_t i = 0; i < init.first_accounts.count; i++)
-        warn_about(task, init.first_accounts.items[i], added == all.count ? admin.store : NULL);
-    return admin_finish(&admin, init.faults ? EXIT_DENIED : EXIT_CLEAN);
+        warn_about(task, init.first_accounts.items[i], added == all.count ? label : NULL);
+    return admin_finish(&(struct admin){.task = task}, init.faults ? EXIT_DENIED : EXIT_CLEAN);
+}
+
+static int run(const struct invocation *call)
+{
+    const struct config *config = config_load(call->task, call->options[OPTION_CONFIG]);
+
+    return config != NULL ? init_store(call->task, config, call->options[OPTION_DRY_RUN] != NULL)
+                          : cli_fail(call->task);
 }
 
 const struct verb verb_init = {
     .name = "init",
-    .usage = "[--config FILE]",
+    .usage = "[--dry-run]",
     .summary = "make the store of leases and its accounts",
+    .options = TAKES(DRY_RUN),
     .run = run,
 };

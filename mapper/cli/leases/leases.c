@@ -1,86 +1,37 @@
 /* voms-map leases: lists the leases, and how full each pool is. */
-#include <errno.h>
 #include <stdio.h>
 #include <string.h>
 
-#include "mapper/base/accounts.h"
+#include "mapper/account/holder.h"
 #include "mapper/base/clock.h"
 #include "mapper/base/text.h"
 #include "mapper/cli/leases/admin.h"
-#include "mapper/nss/pools.h"
-
-struct usage {
-    const char *pool;
-    size_t size, used;
-};
+#include "mapper/cli/leases/usage.h"
+#include "mapper/credential/dn.h"
 
 struct report {
     struct task *task;
     struct leases leases;
-    struct pools defined; /* by pam_voms.pools */
-    struct strings named; /* by the rules */
-    struct usage *pools;
-    size_t pool_count;
+    struct usages pools;
 };
 
-/* A store knows accounts alone, and only the site's files can tell that na62001 is in na62. */
-static size_t pool_length(const struct report *report, const char *account)
+/* Drops the free accounts, and unless `dn` is NULL, the leases of all others. */
+static void keep_held(struct report *report, const char *dn)
 {
-    uint32_t number = 0;
-    const struct pool *defined = pools_find_name(&report->defined, account, &number);
-    size_t length = account_stem_length(account);
-
-    if (defined != NULL)
-        return strlen(defined->name);
-    for (size_t i = 0; i < report->named.count; i++)
-        if (account_in_pool(account, report->named.items[i]) &&
-            strlen(report->named.items[i]) > length)
-            length = strlen(report->named.items[i]);
-    return length;
-}
-
-static struct usage *usage_of(struct report *report, const char *account)
-{
-    const size_t length = pool_length(report, account);
-
-    /* From the end, since accounts come in order. */
-    for (size_t i = report->pool_count; i-- > 0;)
-        if (strlen(report->pools[i].pool) == length && starts_with(account, report->pools[i].pool))
-            return &report->pools[i];
-
-    struct usage *pools = task_grow(report->task, report->pools, report->pool_count, sizeof *pools);
-    if (pools == NULL)
-        return NULL;
-    report->pools = pools;
-    pools[report->pool_count] = (struct usage){.pool = task_strndup(report->task, account, length)};
-    return &pools[report->pool_count++];
-}
-
-/* Counts the pools, and drops the free accounts from the list. */
-static void tally(struct report *report)
-{
-    const char *previous = "";
+    struct task *task = report->task;
     size_t kept = 0;
 
     for (size_t i = 0; i < report->leases.count; i++) {
         const struct lease lease = report->leases.items[i];
 
-        if (lease.name != NULL)
+        if (lease.name != NULL &&
+            (dn == NULL || holder_is(task, dn, lease_name_read(task, lease.name).dn)))
             report->leases.items[kept++] = lease;
-        if (lease.account == NULL || strcmp(lease.account, previous) == 0)
-            continue;
-        previous = lease.account;
-
-        struct usage *usage = usage_of(report, lease.account);
-        if (usage != NULL) {
-            usage->size++;
-            usage->used += lease.name != NULL;
-        }
     }
     report->leases.count = kept;
 }
 
-static void print_json(struct report *report)
+static void print_json(const struct report *report)
 {
     struct json json = {0};
 
@@ -88,8 +39,7 @@ static void print_json(struct report *report)
     json_open(&json, "leases", '[');
     for (size_t i = 0; i < report->leases.count; i++) {
         const struct lease *lease = &report->leases.items[i];
-        const struct usage *usage =
-            lease->account != NULL ? usage_of(report, lease->account) : NULL;
+        const struct usage *usage = usage_of(&report->pools, lease->account);
 
         json_open(&json, NULL, '{');
         admin_json(&json, report->task, lease);
@@ -98,8 +48,8 @@ static void print_json(struct report *report)
     }
     json_close(&json, ']');
     json_open(&json, "pools", '[');
-    for (size_t i = 0; i < report->pool_count; i++) {
-        const struct usage *usage = &report->pools[i];
+    for (size_t i = 0; i < report->pools.count; i++) {
+        const struct usage *usage = &report->pools.items[i];
 
         json_open(&json, NULL, '{');
         json_string(&json, "pool", usage->pool);
@@ -153,11 +103,11 @@ static void print_pools(const struct report *report)
     struct task *task = report->task;
     int width = (int)strlen("POOL");
 
-    for (size_t i = 0; i < report->pool_count; i++)
-        (void)cell(task, report->pools[i].pool, &width);
+    for (size_t i = 0; i < report->pools.count; i++)
+        (void)cell(task, report->pools.items[i].pool, &width);
     printf("\n%-*s  %7s  %7s  %7s  FULL\n", width, "POOL", "SIZE", "USED", "FREE");
-    for (size_t i = 0; i < report->pool_count; i++) {
-        const struct usage *usage = &report->pools[i];
+    for (size_t i = 0; i < report->pools.count; i++) {
+        const struct usage *usage = &report->pools.items[i];
         const enum colour colour = usage->used == usage->size                       ? COLOUR_BAD
                                    : pool_over_90_percent(usage->used, usage->size) ? COLOUR_WARN
                                                                                     : COLOUR_NONE;
@@ -174,19 +124,20 @@ static int run(const struct invocation *call)
 {
     struct task *task = call->task;
     struct report report = {.task = task};
+    const char *dn = call->options[OPTION_DN];
+    const char *pool = call->options[OPTION_POOL];
     struct admin admin;
 
-    if (!admin_open(&admin, call) || !admin_list(admin.store, &report.leases))
+    if (dn != NULL && dn_form_fault(dn) != NULL)
+        return cli_usage_error(call, "--dn: %s", dn_form_fault(dn));
+    if (!admin_open(&admin, call) || !admin_list(admin.store, &report.leases) ||
+        !usages_count(task, admin.config, &report.leases, &report.pools) ||
+        (pool != NULL && !usages_keep(task, &report.pools, &report.leases, pool))) {
+        cli_warnings(task);
         return cli_fail(task);
-    /* These only name the pools, so a fault in them must not hide the leases. */
-    if (!rules_list_pools(task, &admin.config->rules, &report.named)) {
-        task_warn(task, "%s", task->detail);
-        task_forgive(task);
     }
-    if (pools_read(POOLS_PATH, &report.defined, NULL) == ENOMEM)
-        task_starve(task);
-    tally(&report);
-    if (report.pool_count == 0)
+    keep_held(&report, dn);
+    if (report.pools.count == 0)
         task_warn(task, "%s has no accounts; mount it, or run voms-map init", admin.store->label);
 
     if (!task->starved && call->options[OPTION_JSON] != NULL) {
@@ -195,14 +146,13 @@ static int run(const struct invocation *call)
         print_leases(&report);
         print_pools(&report);
     }
-    pools_free(&report.defined);
     return admin_finish(&admin, EXIT_CLEAN);
 }
 
 const struct verb verb_leases = {
     .name = "leases",
-    .usage = "[--json]",
+    .usage = "[--json] [--dn DN] [--pool POOL]",
     .summary = "list the leases, and how full each pool is",
-    .options = TAKES(JSON),
+    .options = TAKES(JSON) | TAKES(DN) | TAKES(POOL),
     .run = run,
 };

@@ -7,11 +7,12 @@ static int run(const struct invocation *call)
     struct leases leases = {0};
     struct admin admin;
 
-    if (!admin_open(&admin, call) || !admin_find(&admin, account, &leases) ||
-        !admin_begin_release(&admin))
+    if (!admin_open(&admin, call) || !admin_find(&admin, account, &leases))
         return cli_fail(call->task);
     if (leases.count == 0)
         return admin_complain(task_printf(call->task, "%s is already free", account));
+    if (!admin_begin_release(&admin, &leases.items[0]))
+        return cli_fail(call->task);
     return admin_finish(
         &admin, admin_release(&admin, &leases.items[0]) == STORE_DONE ? EXIT_CLEAN : EXIT_DENIED);
 }

@@ -1,8 +1,12 @@
 /* voms-map who: tells who holds an account, or held it at some time. */
 #include <stdio.h>
+#include <stdlib.h>
 
+#include "mapper/base/accounts.h"
 #include "mapper/base/clock.h"
+#include "mapper/base/text.h"
 #include "mapper/cli/leases/admin.h"
+#include "mapper/nss/pools.h"
 
 /* `tenure` is NULL for the present. Plain output is the DN alone, for scripts. */
 static void print_holder(const struct admin *admin, const struct lease *lease,
@@ -43,10 +47,6 @@ static int tell_past(struct admin *admin, const char *account, time_t when)
     struct store *store = admin->store;
     struct tenure tenure = {0};
 
-    if (store->methods->history == NULL)
-        return admin_complain(task_printf(
-            task, "a gridmapdir keeps no history; leave out --at, or search the log for account=%s",
-            account));
     if (!store->methods->history(store, account, when, &tenure))
         return cli_fail(task);
     if (tenure.lease.name != NULL) {
@@ -64,12 +64,40 @@ static int tell_past(struct admin *admin, const char *account, time_t when)
         task_printf(task, "%s was free at %s", account, clock_format(task, when)));
 }
 
+/* pam_voms.pools comes first: NSS may not serve it here, or may give a user who clashes. */
+static bool name_uid(struct task *task, const char *digits, const char **account)
+{
+    const unsigned long long uid = strtoull(digits, NULL, 10);
+    char *name = task_alloc(task, POOL_NAME_SIZE);
+    const struct passwd *user = NULL;
+    struct pools pools;
+    uint32_t number = 0;
+
+    if (name == NULL)
+        return false;
+    if (uid >= (uid_t)-1)
+        return deny(task, REASON_SITE_ERROR, "%s is too large for a uid", digits);
+    (void)pools_read(POOLS_PATH, &pools, NULL);
+
+    const struct pool *pool = pools_find_uid(&pools, (uid_t)uid, &number);
+    if (pool != NULL)
+        pool_account(pool, number, name);
+    pools_free(&pools);
+    if (*name == '\0' && !user_by_id(task, (uid_t)uid, &user))
+        return false;
+    *account = user != NULL ? user->pw_name : name;
+    return **account != '\0' ||
+           deny(task, REASON_SITE_ERROR,
+                "this host has no user with uid %s; give the account's name", digits);
+}
+
 static int run(const struct invocation *call)
 {
     const char *account = call->operands.items[0];
     struct admin admin;
 
-    if (!admin_open(&admin, call))
+    if ((ascii_number(account) && !name_uid(call->task, account, &account)) ||
+        !admin_open(&admin, call))
         return cli_fail(call->task);
     return admin_finish(&admin, call->at != 0 ? tell_past(&admin, account, call->at)
                                               : tell_present(&admin, account));
@@ -77,7 +105,7 @@ static int run(const struct invocation *call)
 
 const struct verb verb_who = {
     .name = "who",
-    .usage = "[--json] [--at TIME] ACCOUNT",
+    .usage = "[--json] [--at TIME] {ACCOUNT | UID}",
     .summary = "tell who holds a pool account",
     .options = TAKES(JSON) | TAKES(AT),
     .min_operands = 1,

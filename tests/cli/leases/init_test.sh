@@ -43,6 +43,18 @@ repeating_it_adds_what_is_new_and_keeps_every_lease() {
     assert_equal "$(store_leases site)" "$before"
 }
 
+a_dry_run_only_counts() {
+    voms-map init
+    define_pool 5
+    assert_contains "$(voms-map init --dry-run)" 'would add 2 accounts'
+    assert_equal "$(pool_sizes)" 'atlas=20 atlasprd=5 lhcb=3'
+    rm -r site/gridmapdir
+    [[ $STORE == gridmapdir ]] || sql main 'DROP SCHEMA pam_voms CASCADE'
+    assert_contains "$(voms-map init --dry-run)" 'would add 5 accounts'
+    run voms-map leases
+    assert_status 1
+}
+
 fifty_thousand_accounts_need_one_line() {
     define_pool 50000
     assert_contains "$(voms-map init)" 'added 50000 accounts'
@@ -123,7 +135,7 @@ a_database_takes_account_files_and_points_to_their_leases() {
 on_both_stores makes_the_accounts_that_a_login_does_not \
     repeating_it_adds_what_is_new_and_keeps_every_lease fifty_thousand_accounts_need_one_line \
     names_a_skipped_line_and_does_the_rest refuses_an_unsafe_file \
-    warns_if_nss_does_not_serve_the_pool
+    warns_if_nss_does_not_serve_the_pool a_dry_run_only_counts
 test_cases makes_a_gridmapdir_but_not_its_parents warns_if_an_empty_store_has_used_homes
 test_case 'an unmounted gridmapdir' refuses_until_mounted 'n f s'
 test_case 'a gridmapdir behind a link to an unmounted folder' refuses_until_mounted link/gridmapdir

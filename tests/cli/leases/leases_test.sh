@@ -2,6 +2,7 @@
 # voms-map leases and who, on both stores.
 source "$TEST_SRCDIR/tests/harness/lib.sh"
 source "$TEST_SRCDIR/tests/cli/leases/admin.sh"
+source "$TEST_SRCDIR/tests/lease/storm.sh"
 
 add_pool na62 3 62001 4100
 
@@ -61,7 +62,11 @@ a_broken_mapfile_hides_no_lease() {
     run voms-map leases --json
     assert_status 0
     assert_json '.leases[0].account' atlas001
-    assert_stderr voms-mapfile:
+    chmod o+w site/voms-mapfile
+    run voms-map leases --json
+    assert_status 0
+    assert_json '.leases[0].account' atlas001
+    assert_stderr voms-mapfile
 }
 
 who_tells_the_holder() {
@@ -106,12 +111,52 @@ a_name_made_by_hand_stays_text() {
     assert_contains "$(release_lines)" 'dn="/cn=\x1B[2j\x0Aatlas002\""'
 }
 
-a_gridmapdir_keeps_no_history() {
+filters_by_dn_and_by_pool() {
     log_in 1
-    run voms-map who --at 2023-06-01T00:00:00Z atlas001
+    log_in 11
+    log_in 1 fqan=/atlas/Role=production
+    log_in 62 acs=0
+    log_in 0 'dn=/DC=org/DC=example/CN=host\/a.example.org'
+    local dn='/DC=org/DC=example/CN=Test User 1' both='[.leases[].account, .pools[].pool] | join(" ")'
+    run voms-map leases --json --dn "$dn"
+    assert_json "$both" 'atlas001 atlasprd001 atlas atlasprd na62'
+    run voms-map leases --json --dn "${dn,,}" --pool .atlasprd
+    assert_json "$both" 'atlasprd001 atlasprd'
+    run voms-map leases --json --pool na62
+    assert_json "$both" 'na62001 na62'
+    run voms-map leases --json --pool atlas --dn /DC=org/DC=example/CN=host/a.example.org
+    assert_json "$both" 'atlas003 atlas'
+    assert_json '.pools[0].used' 3
+    run voms-map leases --json --dn "${dn}2"
+    assert_json .leases '[]'
+    run voms-map leases --pool na
     assert_status 1
-    assert_equal "$stdout" ''
-    assert_stderr 'keeps no history'
+    assert_stderr 'there is no pool na;'
+    run voms-map leases --dn 'CN=Test User 1,DC=example,DC=org'
+    assert_status 2
+}
+
+who_takes_a_uid() {
+    log_in 1
+    assert_equal "$(voms-map who 41001)" '/dc=org/dc=example/cn=test user 1'
+    for row in '41002 atlas002 is free' '1000 admin is not a pool account' \
+        '77777 no user with uid 77777' '4295008297 too large for a uid'; do
+        run voms-map who "${row%% *}"
+        assert_status 1
+        assert_stderr "${row#* }"
+    done
+    echo 'atlas:20:51001:atlas:4100:/home/%u:/bin/sh' >/etc/security/pam_voms.pools
+    assert_equal "$(voms-map who 51001)" '/dc=org/dc=example/cn=test user 1'
+}
+
+who_tells_an_earlier_holder() {
+    lease_site pool.atlas=1
+    log_in 1
+    local before
+    before=$(moment)
+    voms-map release atlas001
+    assert_equal "$(log_in 2)" atlas001
+    held_at "$before" 41001 1
 }
 
 a_database_tells_who_held_an_account() {
@@ -134,7 +179,7 @@ a_database_tells_who_held_an_account() {
 
 on_both_stores lists_leases_and_how_full_pools_are looking_is_not_use \
     a_broken_mapfile_hides_no_lease who_tells_the_holder who_tells_a_dn_too_long_for_a_file_name \
-    a_name_made_by_hand_stays_text
-test_cases a_gridmapdir_keeps_no_history
+    a_name_made_by_hand_stays_text filters_by_dn_and_by_pool who_tells_an_earlier_holder
+test_cases who_takes_a_uid
 STORE=postgresql test_cases a_database_tells_who_held_an_account
 done_testing
