@@ -7,6 +7,7 @@ libmapper_la_SOURCES += \
 	mapper/lease/postgresql/claim.c \
 	mapper/lease/postgresql/connect.c \
 	mapper/lease/postgresql/connect.h \
+	mapper/lease/postgresql/database.c \
 	mapper/lease/postgresql/database.h \
 	mapper/lease/postgresql/deadline.h \
 	mapper/lease/postgresql/find.c \

@@ -36,10 +36,17 @@ bool channel_pause(const struct channel *channel, int *pause_ms)
 }
 
 /* The server rolls back whatever was not committed. */
-void channel_close(struct channel *channel)
+static void disconnect(struct channel *channel)
 {
     connect_finish(&channel->libpq, &channel->uri, channel->connection);
     channel->connection = NULL;
+}
+
+/* A pooler would end the backend of a client that leaves in a transaction. */
+void channel_close(struct channel *channel)
+{
+    channel_rollback(channel);
+    disconnect(channel);
 }
 
 static void close_owned(void *channel)
@@ -78,7 +85,7 @@ bool channel_open(struct task *task, struct channel *channel, const char *uri, i
 static bool lose(struct channel *channel, const char *cause)
 {
     task_deny(channel->task, REASON_SITE_ERROR, "%s: %s", channel->uri.label, cause);
-    channel_close(channel);
+    disconnect(channel);
     return false;
 }
 
@@ -211,37 +218,40 @@ bool channel_begin(struct channel *channel)
 
 static bool in_transaction(const struct channel *channel)
 {
+    if (channel->connection == NULL)
+        return false;
+
     const PGTransactionStatusType status = channel->libpq.PQtransactionStatus(channel->connection);
 
     return status == PQTRANS_INTRANS || status == PQTRANS_INERROR;
+}
+
+void channel_rollback(struct channel *channel)
+{
+    struct task scratch = {0};
+    struct channel copy = *channel; /* so that the denial and the SQLSTATE stay */
+
+    copy.task = &scratch;
+    if (in_transaction(channel) && channel_query_bare(&copy, "ROLLBACK", NULL) == NULL)
+        disconnect(&copy);
+    channel->connection = copy.connection;
+    task_free(&scratch);
 }
 
 bool channel_end(struct channel *channel, bool good)
 {
     if (good && channel_query_bare(channel, "COMMIT", NULL) != NULL)
         return true;
-    if (!in_transaction(channel))
-        return false;
-
-    /* On a copy, so that the denial and the SQLSTATE stay. */
-    struct task scratch = {0};
-    struct channel copy = *channel;
-    copy.task = &scratch;
-    if (channel_query_bare(&copy, "ROLLBACK", NULL) == NULL)
-        channel_close(&copy);
-    channel->connection = copy.connection;
-    task_free(&scratch);
+    channel_rollback(channel);
     return false;
 }
 
-const struct rows *channel_query(struct channel *channel, const char *sql,
-                                 const char *const *values)
+const struct rows *channel_query_last(struct channel *channel, const char *sql,
+                                      const char *const *values)
 {
     int pause_ms = 0;
 
-    if (in_transaction(channel))
-        return channel_query_bare(channel, sql, values);
-    while (channel_begin(channel)) {
+    while (in_transaction(channel) || channel_begin(channel)) {
         const struct rows *rows = channel_query_bare(channel, sql, values);
 
         if (channel_end(channel, rows != NULL))
@@ -251,4 +261,11 @@ const struct rows *channel_query(struct channel *channel, const char *sql,
         task_forgive(channel->task);
     }
     return NULL;
+}
+
+const struct rows *channel_query(struct channel *channel, const char *sql,
+                                 const char *const *values)
+{
+    return (in_transaction(channel) ? channel_query_bare : channel_query_last)(channel, sql,
+                                                                               values);
 }

@@ -48,7 +48,10 @@ bool channel_pause(const struct channel *channel, int *pause_ms);
 /* Starts a transaction with the store's settings. Its commit waits for the disk, but no standby. */
 bool channel_begin(struct channel *channel);
 
-/* Commits work that is good. Undoes the rest, and leaves the task's denial as it is. */
+/* Undoes the transaction, if one is open. Leaves the task's denial as it is. */
+void channel_rollback(struct channel *channel);
+
+/* Commits work that is good, and undoes the rest. */
 bool channel_end(struct channel *channel, bool good);
 
 #define VALUES(...) ((const char *const[]){__VA_ARGS__, NULL})
@@ -59,6 +62,11 @@ bool channel_end(struct channel *channel, bool good);
  */
 const struct rows *channel_query(struct channel *channel, const char *sql,
                                  const char *const *values);
+
+/* The same, but a transaction that is open ends with this statement. It must have changed nothing.
+ */
+const struct rows *channel_query_last(struct channel *channel, const char *sql,
+                                      const char *const *values);
 
 /* The same with no transaction and so with none of the settings, for VACUUM. */
 const struct rows *channel_query_bare(struct channel *channel, const char *sql,

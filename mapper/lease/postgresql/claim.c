@@ -136,7 +136,7 @@ static enum store_result take(struct store *store, struct store_claim *claim, co
         result = choose(store, claim, locking);
     if (result == STORE_DONE && claim->account != NULL)
         return commit_lease(channel, claim);
-    (void)channel_end(channel, false);
+    channel_rollback(channel);
     return result;
 }
 
@@ -160,6 +160,7 @@ enum store_result database_claim(struct store *store, struct store_claim *claim)
 
     if (channel == NULL)
         return STORE_DENIED;
+    channel_rollback(channel); /* what find() began */
     if (database_of(store)->unconfirmed.account != NULL)
         return resume(store, claim);
     claim->account = NULL;

@@ -26,7 +26,8 @@ enum {
     BATCH = 5000 /* accounts a statement */
 };
 
-/* The calls of one decision come in this order, and share one deadline. */
+/* The calls of one decision come in this order, and share one deadline. find() leaves a transaction
+ * open for those that follow it. */
 enum call {
     CALL_OPEN,
     CALL_FIND,
@@ -69,14 +70,6 @@ static inline enum store_result rows_changed(const struct rows *rows)
 }
 
 /* Every method starts with this. */
-static inline struct channel *database_call(struct store *store, enum call call)
-{
-    struct database *database = database_of(store);
-
-    if (call == CALL_OTHER || call <= database->last_call)
-        channel_restart(&database->channel, false);
-    database->last_call = call;
-    return &database->channel;
-}
+struct channel *database_call(struct store *store, enum call call);
 
 #endif

@@ -17,6 +17,7 @@ enum {
 };
 
 enum {
+    WRAPPING = 320,        /* bytes by which libpq's copy of a secret may be larger than its file */
     STACK_DEPTH = 32 << 10 /* bytes that libpq and OpenSSL use, with room to spare */
 };
 
@@ -61,13 +62,14 @@ void shield_raise(const struct uri *uri)
                         ? exchange(variables[i].start, variables[i].stand_in)
                         : NULL;
     /* Has free() overwrite what it is given. With this value, malloc() gives zeros. */
-    if (uri->has_secrets)
+    if (uri->secret_size > 0)
         (void)mallopt(M_PERTURB, 0xff);
 }
 
-static void wipe_cached_chunks(void)
+static void wipe_cached_chunks(size_t largest)
 {
-    for (size_t chunk = SMALLEST_CHUNK; chunk <= LARGEST_CHUNK; chunk += CHUNK_STEP) {
+    for (size_t chunk = SMALLEST_CHUNK; chunk <= LARGEST_CHUNK && chunk <= largest;
+         chunk += CHUNK_STEP) {
         const size_t size = chunk - sizeof(size_t);
         void *taken[CACHED_CHUNKS];
 
@@ -88,8 +90,8 @@ static void wipe_stack(void)
 
 void shield_lower(const struct uri *uri)
 {
-    if (uri->has_secrets) {
-        wipe_cached_chunks();
+    if (uri->secret_size > 0) {
+        wipe_cached_chunks(uri->secret_size + WRAPPING);
         wipe_stack();
         (void)mallopt(M_PERTURB, 0);
     }

@@ -43,7 +43,7 @@ static bool take_turn(struct channel *channel, bool *needed)
             return channel_end(channel, true);
         if (rows_true(rows, 0, 1))
             return true;
-        (void)channel_end(channel, false);
+        channel_rollback(channel);
     } while (channel_pause(channel, &pause_ms));
     return deny_unconfirmed(channel);
 }

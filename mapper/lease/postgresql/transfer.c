@@ -68,7 +68,6 @@ void database_end_migration(struct store *store)
     if (guard->connection == NULL)
         return;
     channel_restart(guard, false);
-    (void)channel_end(guard, false);
     channel_close(guard);
 }
 

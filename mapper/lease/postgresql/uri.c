@@ -201,7 +201,7 @@ static void describe(struct task *task, const PQconninfoOption *options, struct 
     uri->passfile = copy_given(task, options, "passfile");
     uri->crl_file = copy_given(task, options, "sslcrl");
     uri->crl_folder = copy_given(task, options, "sslcrldir");
-    uri->has_secrets = uri->passfile != NULL || given(options, "sslkey") != NULL;
+    uri->key_file = copy_given(task, options, "sslkey");
     uri->trusts_system = trusts_system(options);
     for (size_t i = 0; i < COUNT_OF(file_keywords); i++) {
         const char *path = copy_given(task, options, file_keywords[i]);
@@ -235,21 +235,29 @@ static bool is_whole(struct task *task, const char *path)
                                 "the URI of the lease store names %s; give its whole path", path);
 }
 
-static bool file_usable(struct task *task, const char *path, bool secret)
+static bool is_file(const char *path, const char *file)
+{
+    return file != NULL && strcmp(path, file) == 0;
+}
+
+static bool file_usable(struct task *task, struct uri *uri, const char *path)
 {
     struct sitefile *file = is_whole(task, path) ? sitefile_open(task, path, MUST_EXIST) : NULL;
 
     if (file == NULL)
         return false;
     sitefile_close(file);
+    if ((is_file(path, uri->passfile) || is_file(path, uri->key_file)) &&
+        (size_t)file->status.st_size > uri->secret_size)
+        uri->secret_size = (size_t)file->status.st_size;
     /* libpq would say so on the standard error, and go on without the password. */
-    if (secret && (file->status.st_mode & (S_IRWXG | S_IRWXO)) != 0)
+    if (is_file(path, uri->passfile) && (file->status.st_mode & (S_IRWXG | S_IRWXO)) != 0)
         return deny(task, REASON_SITE_ERROR,
                     "%s holds a password and is open to others; run chmod 600 on it", path);
     return true;
 }
 
-bool uri_usable(struct task *task, const struct uri *uri)
+bool uri_usable(struct task *task, struct uri *uri)
 {
     for (size_t i = 0; i < COUNT_OF(untamed_variables); i++)
         if (getenv(untamed_variables[i]) != NULL)
@@ -257,8 +265,7 @@ bool uri_usable(struct task *task, const struct uri *uri)
                         "%s is set, and the environment may not steer the lease store; unset it",
                         untamed_variables[i]);
     for (size_t i = 0; i < uri->files.count; i++)
-        if (!file_usable(task, uri->files.items[i],
-                         uri->passfile != NULL && strcmp(uri->files.items[i], uri->passfile) == 0))
+        if (!file_usable(task, uri, uri->files.items[i]))
             return false;
     return uri->crl_folder == NULL ||
            (is_whole(task, uri->crl_folder) && sitedir_check(task, uri->crl_folder, NULL));

@@ -16,9 +16,10 @@ struct uri {
     size_t server_count;
     struct strings files;   /* that libpq will read */
     const char *passfile;   /* may be NULL */
+    const char *key_file;   /* may be NULL */
     const char *crl_file;   /* may be NULL */
     const char *crl_folder; /* may be NULL */
-    bool has_secrets;       /* a password or a private key */
+    size_t secret_size;     /* of the largest file with a password or key, from uri_usable() */
     bool trusts_system;     /* the host's own CAs vouch for the server */
 };
 
@@ -27,6 +28,6 @@ bool uri_read(struct task *task, const struct libpq *libpq, const char *string, 
               struct uri *uri);
 
 /* Whether libpq can be left to connect with these files, in this process's environment. */
-bool uri_usable(struct task *task, const struct uri *uri);
+bool uri_usable(struct task *task, struct uri *uri);
 
 #endif
