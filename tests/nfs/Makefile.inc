@@ -1,0 +1,8 @@
+nobase_dist_doc_DATA += docs/nfs.md
+
+EXTRA_DIST += \
+	tests/nfs/boot-guest \
+	tests/nfs/cluster.sh \
+	tests/nfs/fetch-guest \
+	tests/nfs/nfs_test.sh \
+	tests/nfs/run
