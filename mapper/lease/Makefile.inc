@@ -9,5 +9,6 @@ libmapper_la_SOURCES += \
 	mapper/lease/mount.h \
 	mapper/lease/name.c \
 	mapper/lease/name.h \
+	mapper/lease/open.c \
 	mapper/lease/store.c \
 	mapper/lease/store.h

@@ -86,7 +86,7 @@ static bool is_mounted(const struct mounts *mounted, const char *point)
     return strcmp(point, "/") == 0;
 }
 
-bool require_mounted(struct task *task, const char *path)
+bool find_unmounted(struct task *task, const char *path, const char **point)
 {
     const char *real = resolve(task, path);
     struct mounts wanted = {0};
@@ -95,13 +95,23 @@ bool require_mounted(struct task *task, const char *path)
     if (!list_above(task, _PATH_MNTTAB, real, &wanted) ||
         (wanted.count > 0 && !list_above(task, KERNEL_TABLE, real, &mounted)))
         return false;
-    for (size_t i = 0; i < wanted.count; i++)
+    *point = NULL;
+    for (size_t i = 0; i < wanted.count && *point == NULL; i++)
         if (!is_mounted(&mounted, wanted.items[i].point))
-            return deny(task, REASON_SITE_ERROR,
-                        "%s is in %s but is not mounted, so every account in %s would look free; "
-                        "mount it first",
-                        wanted.items[i].point, _PATH_MNTTAB, path);
+            *point = wanted.items[i].point;
     return true;
+}
+
+bool require_mounted(struct task *task, const char *path)
+{
+    const char *point = NULL;
+
+    return find_unmounted(task, path, &point) &&
+           (point == NULL ||
+            deny(task, REASON_SITE_ERROR,
+                 "%s is in %s but is not mounted, so every account in %s would look free; "
+                 "mount it first",
+                 point, _PATH_MNTTAB, path));
 }
 
 /* The mount that holds the path: the deepest, and of those the last. */

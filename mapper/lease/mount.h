@@ -5,8 +5,12 @@
 #include "mapper/base/task.h"
 
 /*
- * Denies if /etc/fstab mounts something at or above the path, which need not exist, and it is not.
+ * Sets `point` to what /etc/fstab mounts at or above the path and is not mounted, or to NULL. The
+ * path need not exist.
  */
+bool find_unmounted(struct task *task, const char *path, const char **point);
+
+/* Denies if there is such a mount point. */
 bool require_mounted(struct task *task, const char *path);
 
 /* Denies if the path is on NFS with `nolock` or `local_lock`, as mounted now or in /etc/fstab. */

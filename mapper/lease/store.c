@@ -4,13 +4,6 @@
 
 #include "mapper/base/accounts.h"
 
-struct store *store_open(struct task *task, const struct lease_policy *policy, bool as_reader)
-{
-    if (policy->store == NULL)
-        return gridmapdir_open(task, policy->gridmapdir);
-    return postgresql_open(task, policy, as_reader);
-}
-
 void leases_add(struct task *task, struct leases *leases, struct lease lease)
 {
     struct lease *items = task_grow(task, leases->items, leases->count, sizeof *items);
@@ -50,8 +43,7 @@ enum store_result store_offer(struct store *store, const struct store_claim *cla
     if (fitness != ACCOUNT_FIT || task->starved)
         return fitness == ACCOUNT_UNFIT && !task->starved ? STORE_AGAIN : STORE_DENIED;
     if (request->wanted != NULL && strcmp(request->wanted, account) != 0) {
-        task_deny(task, REASON_WRONG_ACCOUNT,
-                  "this credential holds no lease on %s; log in with no account name to get one",
+        task_deny(task, REASON_WRONG_ACCOUNT, "this credential holds no lease on %s",
                   request->wanted);
         return STORE_DENIED;
     }

@@ -94,6 +94,7 @@ moment() {
 files_are_newer_than() { touch /tmp/clock && (($(stat -c %Y /tmp/clock) > $1)); }
 
 # held_at TIME ACCOUNT NUMBER: `who` names that user of the crowd.
+# shellcheck disable=SC2154
 held_at() {
     run voms-map who --config "$conf" --at "$1" "$2"
     assert_status 0
