@@ -1,18 +1,39 @@
 voms_map_SOURCES += \
 	mapper/cli/lint/assurance.c \
 	mapper/cli/lint/cas.c \
-	mapper/cli/lint/daemons.c \
+	mapper/cli/lint/daemon/admission.c \
+	mapper/cli/lint/daemon/admission.h \
+	mapper/cli/lint/daemon/daemon.c \
+	mapper/cli/lint/daemon/daemon.h \
+	mapper/cli/lint/daemon/daemons.c \
+	mapper/cli/lint/daemon/gsisshd.c \
+	mapper/cli/lint/daemon/keys.c \
+	mapper/cli/lint/daemon/keys.h \
+	mapper/cli/lint/daemon/keys_user.c \
+	mapper/cli/lint/daemon/pam.c \
+	mapper/cli/lint/daemon/pam.h \
+	mapper/cli/lint/daemon/pam_lines.c \
+	mapper/cli/lint/daemon/pam_lines.h \
+	mapper/cli/lint/daemon/pam_trial.c \
+	mapper/cli/lint/daemon/pam_trial.h \
+	mapper/cli/lint/daemon/settings.c \
+	mapper/cli/lint/daemon/settings.h \
+	mapper/cli/lint/daemon/sshd.c \
+	mapper/cli/lint/daemon/ways_in.h \
+	mapper/cli/lint/facts.c \
+	mapper/cli/lint/facts.h \
+	mapper/cli/lint/fixed_accounts.c \
+	mapper/cli/lint/host.c \
 	mapper/cli/lint/keys_command.c \
 	mapper/cli/lint/keys_command.h \
-	mapper/cli/lint/keys_user.c \
+	mapper/cli/lint/lease_names.c \
 	mapper/cli/lint/leases.c \
 	mapper/cli/lint/lint.h \
 	mapper/cli/lint/nss_pools.c \
-	mapper/cli/lint/pam.c \
-	mapper/cli/lint/pam.h \
 	mapper/cli/lint/pam_stack.c \
 	mapper/cli/lint/pam_stack.h \
 	mapper/cli/lint/permissions.c \
+	mapper/cli/lint/pool_accounts.c \
 	mapper/cli/lint/program.c \
 	mapper/cli/lint/program.h \
 	mapper/cli/lint/report.c \
@@ -27,5 +48,6 @@ voms_map_SOURCES += \
 	mapper/cli/lint/sshd_query.h \
 	mapper/cli/lint/subids.c \
 	mapper/cli/lint/subids.h \
+	mapper/cli/lint/unnamed_files.c \
 	mapper/cli/lint/verb.c \
 	mapper/cli/lint/voms_dir.c

@@ -24,8 +24,10 @@ void lint_assurance(struct lint *lint)
     struct sitefile *file = path != NULL ? sitefile_open(lint->task, path, MUST_EXIST) : NULL;
     struct vo_ca_ap table = {0};
 
-    if (file == NULL || !vo_ca_ap_parse(file, &table))
+    if (file == NULL || !vo_ca_ap_parse(file, &table)) {
+        lint_drain(lint, lint->task, "assurance-file", path);
         return;
+    }
     if (table.count == 0)
         lint_report(lint, LINT_ERROR, "assurance-empty", path,
                     "%s allows no CA at all; add a line such as /* file:policy-igtf-classic.info",

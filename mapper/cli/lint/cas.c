@@ -1,5 +1,6 @@
 /* ca_dir: the CAs, their CRLs, and their namespaces. */
 #include <string.h>
+#include <unistd.h>
 
 #include "mapper/cli/lint/lint.h"
 #include "mapper/credential/ossl.h"
@@ -30,40 +31,103 @@ static bool ends_soon(struct period period, struct notice notice, time_t now)
     return left < notice.always || (left < notice.usual && left < now - period.start);
 }
 
-static void check_crl(struct lint *lint, struct trust *trust, X509 *ca)
+/* The file of the CA's CRL that ends at this time, or NULL. */
+static const char *crl_ending(struct trust *trust, X509 *ca, const struct strings *paths,
+                              struct period *period)
+{
+    const struct chain signers = {.certs = {ca}, .count = 1};
+
+    for (size_t i = 0; i < paths->count; i++) {
+        struct crl_file crl = {0};
+        const bool found = crl_file_open(trust, paths->items[i], &signers, &crl) &&
+                           crl.signer == ca && crl.period.end == period->end;
+
+        /* All that can fail here is the CRL of the CA's other key, which has its own turn. */
+        task_forgive(trust->task);
+        if (found) {
+            *period = crl.period;
+            return paths->items[i];
+        }
+    }
+    return NULL;
+}
+
+/* Gives the time when the CA's CRL expires, or 0. When fetch-crl stops, every CA's CRL suffers. */
+static time_t check_crl(struct lint *lint, struct trust *trust, const char *file, X509 *ca)
 {
     struct task *task = trust->task;
-    const struct chain signers = {.certs = {ca}, .count = 1};
+    const char *ca_dir = trust->policy->ca_dir;
+    const X509_NAME *name = X509_get_subject_name(ca);
     struct strings paths = {0};
-    time_t end = 0;
+    struct period period = {0};
 
-    if (!crl_check_ca(trust, ca, &end) || end == 0 || end - lint->now >= crl_notice.usual ||
-        !ca_numbered_files(task, trust->policy->ca_dir, X509_get_subject_name(ca), "r", &paths))
-        return;
-    for (size_t i = 0; i < paths.count; i++) {
-        struct crl_file crl = {0};
+    if (!ca_numbered_files(task, ca_dir, name, "r", &paths))
+        return 0;
+    if (!crl_check_ca(trust, ca, &period.end)) {
+        const char *code = paths.count == 0                             ? "crl-missing"
+                           : period.end != 0 && period.end <= lint->now ? "crl-expired"
+                                                                        : "crl-unusable";
 
-        if (crl_file_open(trust, paths.items[i], &signers, &crl) && crl.signer == ca &&
-            crl.period.end == end && ends_soon(crl.period, crl_notice, lint->now))
-            task_warn(task, "%s: the CRL of \"%s\" expires in %s; run fetch-crl", paths.items[i],
-                      dn_subject(task, ca), clock_span(task, end - lint->now));
-        /* All that can fail here is the CRL of the CA's other key, which has its own turn. */
+        if (!lint_same_cause(lint, basename(file), "%s", code))
+            lint_report(lint, LINT_ERROR, code,
+                        paths.count > 0 ? paths.items[0]
+                                        : ca_file(task, ca_dir, name, CA_HASH_NEW, "r0"),
+                        "%s", task->detail);
         task_forgive(task);
+    } else if (period.end != 0 && period.end - lint->now < crl_notice.usual) {
+        const char *path = crl_ending(trust, ca, &paths, &period);
+
+        if (path != NULL && ends_soon(period, crl_notice, lint->now) &&
+            !lint_same_cause(lint, basename(path), "crl-expiring"))
+            lint_report(lint, LINT_WARNING, "crl-expiring", path,
+                        "%s: the CRL of \"%s\" expires in %s; run fetch-crl", path,
+                        dn_subject(task, ca), clock_span(task, period.end - lint->now));
     }
+    return period.end;
+}
+
+static bool has_namespace_file(struct task *task, const char *ca_dir, const X509 *ca)
+{
+    static const char *const suffixes[] = {"namespaces", "signing_policy"};
+
+    for (size_t i = 0; i < COUNT_OF(suffixes) * CA_HASH_COUNT; i++) {
+        const char *path = ca_file(task, ca_dir, X509_get_subject_name(ca),
+                                   (enum ca_hash)(i % CA_HASH_COUNT), suffixes[i / CA_HASH_COUNT]);
+
+        if (path != NULL && access(path, F_OK) == 0)
+            return true;
+    }
+    return false;
+}
+
+/* `path` leads from the CA to its root. A CA inherits the files of those above it. */
+static void check_bounded(struct lint *lint, struct task *task, const char *file,
+                          const struct path *path)
+{
+    for (size_t i = 0; i < path->count; i++)
+        if (has_namespace_file(task, lint->config->trust.ca_dir, path->certs[i]))
+            return;
+    if (!lint_same_cause(lint, basename(file), "ca-unbounded"))
+        lint_report(lint, LINT_WARNING, "ca-unbounded", file,
+                    "%s: the CA \"%s\" has no namespaces or signing_policy file, so it may issue "
+                    "any name; install one",
+                    file, dn_subject(task, path->certs[0]));
 }
 
 static void check_parentage(struct lint *lint, struct trust *trust, const char *file, X509 *ca)
 {
     struct task *task = trust->task;
     const struct chain chain = {.certs = {ca}, .count = 1};
-    struct path path;
+    struct path path = {.certs = {ca}, .count = 1};
 
-    if (cert_is_self_issued(ca))
-        return;
-    if (!path_build(trust, &chain, &path))
+    if (!cert_is_self_issued(ca) && !path_build(trust, &chain, &path)) {
         lint_report(lint, LINT_ERROR, "ca-no-root", file, "%s leads to no root: %s", file,
                     task->detail);
-    else if (!namespaces_check_one(task, trust->policy->ca_dir, &path, 0))
+        task_forgive(task);
+        return;
+    }
+    check_bounded(lint, task, file, &path);
+    if (!namespaces_check_one(task, trust->policy->ca_dir, &path, 0))
         lint_report(lint, LINT_ERROR, "ca-outside-namespace", file,
                     "%s: %s; permit the sub-CA there, or remove it", file, task->detail);
     else if (!crl_check(trust, &path) && task->reason == REASON_REVOKED)
@@ -94,8 +158,9 @@ static void check_ca(struct lint *lint, struct trust *trust, const char *file, X
     if (!lint_first(lint, "CA %s %s %lld", name, serial_text(task, X509_get0_serialNumber(ca)),
                     (long long)period.end))
         return;
+    strings_add(lint->task, &lint->ca_keys, dn_key(lint->task, name));
     if (!is_findable(trust, ca)) {
-        if (task->reason == REASON_NONE)
+        if (task->reason == REASON_NONE && !lint_same_cause(lint, basename(file), "ca-misnamed"))
             lint_report(
                 lint, LINT_ERROR, "ca-misnamed", file,
                 "%s: no login finds the CA \"%s\" under this name; rename it to %s, with "
@@ -104,17 +169,31 @@ static void check_ca(struct lint *lint, struct trust *trust, const char *file, X
                 ca_file(task, trust->policy->ca_dir, X509_get_subject_name(ca), CA_HASH_NEW, "N"));
         return;
     }
-    if (fault != NULL) {
-        lint_report(lint, LINT_ERROR, "ca-expired", file,
-                    "%s: the CA \"%s\" %s; update it or remove it", file, name, fault);
+    if (!ca_check_accepted(trust, ca)) {
+        lint_report(lint, LINT_NOTE, "ca-rejected", file, "%s", task->detail);
+        task_forgive(task);
         return;
     }
-    if (ends_soon(period, ca_notice, lint->now))
+    if (fault != NULL) {
+        if (!lint_same_cause(lint, basename(file), "ca-expired"))
+            lint_report(lint, LINT_WARNING, "ca-expired", file,
+                        "%s: the CA \"%s\" %s; update it or remove it", file, name, fault);
+        return;
+    }
+    if (ends_soon(period, ca_notice, lint->now) &&
+        !lint_same_cause(lint, basename(file), "ca-expiring"))
         lint_report(lint, LINT_WARNING, "ca-expiring", file,
                     "%s: the CA \"%s\" expires in %s; install its successor", file, name,
                     clock_span(task, period.end - lint->now));
     check_parentage(lint, trust, file, ca);
-    check_crl(lint, trust, ca);
+    const time_t crl_end = check_crl(lint, trust, file, ca);
+
+    struct checked_ca *cas = task_grow(lint->task, lint->cas, lint->ca_count, sizeof *cas);
+    if (cas == NULL)
+        return;
+    cas[lint->ca_count++] = (struct checked_ca){task_printf(lint->task, "%s", name),
+                                                task_printf(lint->task, "%s", file), crl_end};
+    lint->cas = cas;
 }
 
 static void check_ca_file(struct lint *lint, struct task *task, const char *path)
@@ -126,7 +205,7 @@ static void check_ca_file(struct lint *lint, struct task *task, const char *path
         return;
     for (size_t i = 0; i < cas.count; i++) {
         check_ca(lint, &trust, path, cas.certs[i]);
-        lint_drain(lint, task, "crl-unusable", path);
+        lint_drain(lint, task, "ca-file", path);
     }
 }
 
@@ -142,6 +221,18 @@ static void check_namespace_file(struct lint *lint, struct task *task, const cha
                     (uintmax_t)file->status.st_ino) ||
         !(ends_with(path, ".namespaces") ? namespaces_parse : signing_policy_parse)(file, &rules))
         return;
+
+    for (size_t i = 0; ends_with(path, ".namespaces") && i < rules.count; i++) {
+        const char *sign = namespace_extended_operator(&rules.items[i]);
+
+        if (sign != NULL)
+            lint_report(
+                lint, LINT_WARNING, "namespace-extended", path,
+                "%s:%zu: this DENY looks like an extended regular expression, but \"%s\" is "
+                "plain text here, so it may deny no one; write a basic expression, with "
+                "one DENY for each alternative",
+                path, rules.items[i].line, sign);
+    }
 
     const char *ca_path = task_printf(task, "%.*s.0", (int)(strrchr(path, '.') - path), path);
     if (ca_read_file(task, ca_path, &cas) &&
@@ -160,8 +251,10 @@ void lint_cas(struct lint *lint)
     struct strings names = {0};
     bool has_ca = false;
 
-    if (!sitedir_list(lint->task, ca_dir, &names))
+    if (!sitedir_list(lint->task, ca_dir, &names)) {
+        lint_drain(lint, lint->task, "ca-none", ca_dir);
         return;
+    }
     for (size_t i = 0; i < names.count; i++) {
         const char *name = names.items[i];
 
@@ -181,7 +274,7 @@ void lint_cas(struct lint *lint)
             check_ca_file(lint, &scratch, path);
         else if (is_policy)
             check_namespace_file(lint, &scratch, path);
-        lint_finish(lint, &scratch, "ca-file", path);
+        lint_finish(lint, &scratch, is_policy ? "namespace-file" : "ca-file", path);
     }
     if (!has_ca)
         lint_report(lint, LINT_ERROR, "ca-none", ca_dir,

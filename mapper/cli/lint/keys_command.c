@@ -2,8 +2,7 @@
 
 #include <string.h>
 
-#include "mapper/base/sitefile.h"
-#include "mapper/base/text.h"
+#include "mapper/cli/lint/facts.h"
 
 bool keys_command_runs_us(const char *command)
 {
@@ -11,12 +10,9 @@ bool keys_command_runs_us(const char *command)
         return false;
     struct task scratch = {0};
     const char *program = task_strndup(&scratch, command, strcspn(command, " \t"));
-    bool ours = strcmp(basename(program), "voms-map") == 0;
-    struct sitefile *file = ours ? NULL : sitefile_open(&scratch, program, MUST_EXIST);
-    const char *line = NULL;
+    const bool ours =
+        strcmp(basename(program), "voms-map") == 0 || file_mentions(program, "voms-map ssh-keys");
 
-    while (file != NULL && !ours && (line = sitefile_line(file)) != NULL)
-        ours = *skip_blanks(line) != '#' && strstr(line, "voms-map ssh-keys") != NULL;
     task_free(&scratch);
     return ours;
 }

@@ -1,15 +1,16 @@
-/* The store of leases: the pools' accounts, how full the pools are, and the leases' names. */
+/* The store of leases: whether it works, the pools' accounts, and how full the pools are. */
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/statvfs.h>
+#include <unistd.h>
 
 #include "mapper/base/accounts.h"
 #include "mapper/cli/lint/lint.h"
-#include "mapper/lease/store.h"
-#include "mapper/rules/groups.h"
+#include "mapper/lease/mount.h"
 
 enum {
-    NEARLY_FULL = 90, /* per cent */
-    MAX_TRIALS = 20   /* of the rules on a lease's DN, each of which may read whole files */
+    NEARLY_FULL = 90 /* per cent */
 };
 
 /* Many of one kind make one finding. */
@@ -30,79 +31,7 @@ static const char *tallied(struct task *task, struct tally tally)
                             : task_printf(task, "%s and %zu more", tally.first, tally.count - 1);
 }
 
-/* Whether the group mapfile gives a group to the plainest FQAN that leads to the pool. */
-static bool pool_has_group(const struct lint *lint, const struct named_pool *pool)
-{
-    struct task scratch = {0};
-    struct identity identity = {.dn.text = ""};
-    struct vo_groups groups = {0};
-
-    if (pool->fqan_pattern == NULL)
-        return false;
-    size_t length = strcspn(pool->fqan_pattern, "*?[");
-    if (length > 0 && pool->fqan_pattern[length] != '\0' && pool->fqan_pattern[length - 1] == '/')
-        length--;
-    const bool has_group =
-        fqans_add(&scratch, &identity.fqans, task_strndup(&scratch, pool->fqan_pattern, length)) &&
-        groups_map(&scratch, &lint->config->rules, &identity,
-                   &(struct match){.fqan = identity.fqans.items, .pool = pool->name}, &groups) &&
-        groups.primary.name != NULL;
-    task_free(&scratch);
-    return has_group;
-}
-
-/* Such a user has no group under any form. */
-static bool comes_by_dn(const struct lint *lint, const char *dn, const char *pool)
-{
-    struct task scratch = {0};
-    struct identity identity = {0};
-    struct match match = {0};
-    const bool mapped = dn_from_text(&scratch, dn, &identity.dn) &&
-                        rules_map(&scratch, &lint->config->rules, &identity, NULL, &match) &&
-                        match.pool != NULL && strcmp(match.pool, pool) == 0;
-
-    task_free(&scratch);
-    return mapped;
-}
-
-static void check_forms(struct lint *lint, const struct store *store, const struct named_pool *pool,
-                        const struct leases *leases)
-{
-    static const char *const forms[] = {
-        [LEASE_DN] = "dn", [LEASE_DN_GROUP] = "dn:group", [LEASE_DN_GROUPS] = "dn:groups"};
-    const bool has_groups = lint->config->rules.group_mapfile.path != NULL;
-    const enum lease_form wanted = has_groups ? lint->config->lease.form : LEASE_DN;
-    size_t trials = wanted != LEASE_DN && pool_has_group(lint, pool) ? MAX_TRIALS : 0;
-    struct tally strays[COUNT_OF(forms)] = {{0}};
-
-    for (const struct lease *lease = leases->items; lease < leases->items + leases->count;
-         lease++) {
-        struct task scratch = {0};
-
-        if (lease->name == NULL || !account_in_pool(lease->account, pool->name))
-            continue;
-        const struct lease_holder holder = lease_name_read(&scratch, lease->name);
-        const enum lease_form form = holder.groups.count == 0   ? LEASE_DN
-                                     : holder.groups.count == 1 ? LEASE_DN_GROUP
-                                                                : LEASE_DN_GROUPS;
-        const bool tried = form == LEASE_DN && trials > 0;
-
-        trials -= tried;
-        if (form > wanted || (tried && !comes_by_dn(lint, holder.dn, pool->name)))
-            tally(&strays[form], lease->account);
-        task_free(&scratch);
-    }
-    for (size_t form = 0; form < COUNT_OF(forms); form++)
-        if (strays[form].count > 0)
-            lint_report(
-                lint, LINT_WARNING, "lease-form", lint->config->path,
-                "%s has leases named in the form %s, such as that of %s, but %s gives the "
-                "form %s, so their holders would get new accounts; set lease_name = \"%s\"%s",
-                store->label, forms[form], strays[form].first, lint->config->path, forms[wanted],
-                forms[form], has_groups ? "" : " and a group_mapfile");
-}
-
-static void check_pool(struct lint *lint, const struct store *store, const struct named_pool *pool,
+static void check_pool(struct lint *lint, const struct store *store, struct named_pool *pool,
                        const struct leases *leases)
 {
     struct task *task = lint->task;
@@ -122,19 +51,26 @@ static void check_pool(struct lint *lint, const struct store *store, const struc
             tally(&unknown, lease->account);
         if (user != NULL && (user->pw_uid == 0 || user->pw_gid == 0))
             tally(&privileged, lease->account);
+        else if (user != NULL)
+            strings_add(task, &pool->accounts, lease->account);
         lint_finish(lint, &scratch, "account-lookup", store->label);
     }
+    pool->leased = used;
+    if (size == 0 && lint_has(lint, "pool-needs-init"))
+        return;
     if (size == 0)
-        lint_report(lint, LINT_ERROR, "pool-empty", store->label,
-                    "%s: the pool %s has no accounts in %s; correct its name, or define it in "
+        lint_report(lint, LINT_ERROR, "pool-empty", pool->rule.file,
+                    "%s:%zu: the pool %s has no accounts in %s; correct its name, or define it in "
                     "pam_voms.pools and run voms-map init",
-                    pool->place, pool->name, store->label);
+                    pool->rule.file, pool->rule.line, pool->name, store->label);
     else if (100 * used >= NEARLY_FULL * size)
-        lint_report(lint, used == size ? LINT_ERROR : LINT_WARNING, "pool-full", store->label,
+        lint_report(lint, used == size ? LINT_ERROR : LINT_WARNING,
+                    used == size ? "pool-full" : "pool-nearly-full", store->label,
                     "%s: the pool %s is %s, with %zu of %zu accounts leased; add accounts, or run "
                     "voms-map expire",
                     store->label, pool->name, used == size ? "full" : "nearly full", used, size);
-    if (unknown.count > 0)
+    if (unknown.count > 0 && !lint_has(lint, "nsswitch") && !lint_has(lint, "pools-file") &&
+        !lint_same_cause(lint, tallied(task, unknown), "unknown accounts"))
         lint_report(lint, LINT_ERROR, "pool-unknown-accounts", store->label,
                     "%s holds accounts that this host does not know (%s); create them, or remove "
                     "them there",
@@ -179,7 +115,7 @@ static struct leases without_orphans(struct lint *lint, const struct store *stor
 
         if (lease->account != NULL)
             kept.items[kept.count++] = *lease;
-        else
+        else if (!lint_same_cause(lint, lease_name_read(task, lease->name).dn, "orphan"))
             lint_report(
                 lint, LINT_ERROR, "lease-orphan", store->label,
                 "%s: the lease %s of \"%s\" has lost its account; link the account's file to "
@@ -190,24 +126,49 @@ static struct leases without_orphans(struct lint *lint, const struct store *stor
     return kept;
 }
 
+static void check_gridmapdir(struct lint *lint, struct store *store)
+{
+    const char *path = lint->config->lease.gridmapdir;
+    enum store_state state = STORE_ACTIVE;
+    struct statvfs disk;
+
+    if (geteuid() == 0 && access(path, W_OK) != 0)
+        lint_report(lint, LINT_ERROR, "store-read-only", path,
+                    "root cannot write to %s (%s), so no new user gets an account; mount it "
+                    "writable, and with no_root_squash on NFS",
+                    path, task_strerror(lint->task, errno));
+    else if (statvfs(path, &disk) == 0 && disk.f_blocks > 0 && disk.f_bfree == 0)
+        lint_report(lint, LINT_ERROR, "store-read-only", path,
+                    "the disk of %s is full, so no new user may get an account; make room", path);
+    if (store->methods->get_state(store, &state) && state != STORE_ACTIVE)
+        (void)store_deny_retired(store);
+    lint_drain(lint, lint->task, "store-retired", path);
+}
+
 void lint_leases(struct lint *lint)
 {
     const struct lease_policy *policy = &lint->config->lease;
-    struct leases all = {0};
+    const bool in_folder = policy->store == NULL;
     struct stat status;
 
     /* A site with fixed accounts alone needs no store. */
-    if (lint->pool_count == 0 && policy->store == NULL && stat(policy->gridmapdir, &status) != 0)
+    if (lint->pool_count == 0 && in_folder && stat(policy->gridmapdir, &status) != 0)
         return;
+    if (in_folder && !require_shared_locks(lint->task, policy->gridmapdir))
+        lint_drain(lint, lint->task, "nfs-locks", policy->gridmapdir);
     struct store *store = store_open(lint->task, policy, false);
-    if (store == NULL || !store->methods->list(store, &all))
+    if (store == NULL || !store->methods->list(store, &lint->leases)) {
+        lint->leases = (struct leases){0};
+        lint_drain(lint, lint->task, "store", in_folder ? policy->gridmapdir : lint->config->path);
         return;
-    const struct leases leases = without_orphans(lint, store, &all);
+    }
+    lint->store_label = store->label;
+    if (in_folder && lint->pool_count > 0)
+        check_gridmapdir(lint, store);
+    const struct leases leases = without_orphans(lint, store, &lint->leases);
     if (leases.items == NULL)
         return;
     check_defined_accounts(lint, store, &leases);
-    for (size_t i = 0; i < lint->pool_count; i++) {
+    for (size_t i = 0; i < lint->pool_count; i++)
         check_pool(lint, store, &lint->pools[i], &leases);
-        check_forms(lint, store, &lint->pools[i], &leases);
-    }
 }

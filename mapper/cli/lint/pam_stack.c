@@ -13,6 +13,7 @@ enum {
 struct open_file {
     struct statement statement;
     const char *type; /* the only one that is included, or NULL for all */
+    bool in_substack;
 };
 
 /* A word, or several in square brackets. */
@@ -44,9 +45,19 @@ static void add_line(struct task *task, struct pam_stack *stack, struct pam_line
 
     if (lines == NULL)
         return;
+    line.module_path = line.module;
     line.module = basename(line.module);
     lines[stack->count++] = line;
     stack->lines = lines;
+}
+
+/* A distribution may keep its own stacks under /usr, for those in /etc to override. */
+static const char *path_of(struct task *task, const char *name)
+{
+    const char *local = *name == '/' ? name : task_printf(task, PAM_DIR "/%s", name);
+    const char *vendor = task_printf(task, "/usr/lib/pam.d/%s", name);
+
+    return access(local, F_OK) != 0 && access(vendor, F_OK) == 0 ? vendor : local;
 }
 
 struct pam_stack pam_stack_read(struct task *task, const char *path)
@@ -65,7 +76,8 @@ struct pam_stack pam_stack_read(struct task *task, const char *path)
             depth--;
             continue;
         }
-        const struct pam_line line = take_line(&top->statement);
+        struct pam_line line = take_line(&top->statement);
+        line.in_substack = top->in_substack;
         const char *type = *line.type == '@' ? top->type : line.type;
         if (top->type != NULL && !ascii_same_nocase(top->type, type))
             continue;
@@ -73,16 +85,72 @@ struct pam_stack pam_stack_read(struct task *task, const char *path)
             !ascii_same_nocase(line.control, "substack")) {
             add_line(task, &stack, line);
         } else if (stack.included.count < MAX_INCLUDES && !task->starved) {
-            const char *other =
-                *line.module == '/' ? line.module : task_printf(task, PAM_DIR "/%s", line.module);
+            const char *other = path_of(task, line.module);
 
             strings_add(task, &stack.included, other);
+            if (stack.missing == NULL && access(other, F_OK) != 0)
+                stack.missing = other;
             files[depth++] =
-                (struct open_file){{.file = sitefile_open(task, other, MUST_EXIST)}, type};
+                (struct open_file){{.file = sitefile_open(task, other, MUST_EXIST)},
+                                   type,
+                                   line.in_substack || ascii_same_nocase(line.control, "substack")};
         }
     }
     task_forgive(task);
     return stack;
+}
+
+struct pam_stack pam_stack_of_service(struct task *task, const char *service)
+{
+    struct text name = {.task = task};
+
+    for (service = basename(service); *service != '\0'; service++)
+        text_add_char(&name, ascii_lower(*service));
+    const char *path = path_of(task, text_string(&name));
+    struct pam_stack stack =
+        pam_stack_read(task, access(path, F_OK) == 0 ? path : path_of(task, "other"));
+
+    stack.path = path;
+    return stack;
+}
+
+bool pam_line_is(const struct pam_line *line, const char *type)
+{
+    return ascii_same_nocase(line->type, type);
+}
+
+static const char *action_in(const char *control, const char *result)
+{
+    for (const char *next = control; *(next += strspn(next, " \t\n")) != '\0';
+         next += strcspn(next, " \t\n"))
+        if (ascii_starts_nocase(next, result) && *skip_blanks(next + strlen(result)) == '=')
+            return skip_blanks(skip_blanks(next + strlen(result)) + 1);
+    return NULL;
+}
+
+const char *pam_line_action(const struct pam_line *line, const char *result)
+{
+    static const char *const words[][2] = {
+        {"required", "success=ok ignore=ignore default=bad"},
+        {"requisite", "success=ok ignore=ignore default=die"},
+        {"sufficient", "success=done default=ignore"},
+        {"optional", "success=ok default=ignore"},
+    };
+    const char *control = line->control;
+
+    for (size_t i = 0; i < COUNT_OF(words); i++)
+        if (ascii_same_nocase(line->control, words[i][0]))
+            control = words[i][1];
+    const char *action = action_in(control, result);
+    action = action != NULL ? action : action_in(control, "default");
+    return action != NULL ? action : "bad";
+}
+
+bool pam_line_fails_on(const struct pam_line *line, const char *result)
+{
+    const char *action = pam_line_action(line, result);
+
+    return starts_with(action, "bad") || starts_with(action, "die");
 }
 
 const char *pam_module_find(struct task *task, const char *module)

@@ -14,6 +14,16 @@ enum role {
     ROLE_ABOVE    /* in a sticky folder, no one can replace what is another's */
 };
 
+/* A login accepts such a folder, like a Kubernetes ConfigMap, if it is mounted read-only. */
+static bool is_sealed_folder(const char *path)
+{
+    struct task scratch = {0};
+    const bool sealed = sitedir_check(&scratch, path, NULL);
+
+    task_free(&scratch);
+    return sealed;
+}
+
 static void check_mode(struct lint *lint, const char *path, enum role role, const char *beneath)
 {
     const char *risk =
@@ -23,16 +33,23 @@ static void check_mode(struct lint *lint, const char *path, enum role role, cons
     /* Whoever reads the file says what is wrong with one that is missing. */
     if (stat(path, &status) != 0 || !lint_first(lint, "mode %d %s", role == ROLE_ABOVE, path))
         return;
-    const bool guarded = role == ROLE_ABOVE && (status.st_mode & S_ISVTX);
-    if ((status.st_mode & S_IWOTH) && !guarded)
+    const bool guarded = (role == ROLE_ABOVE && (status.st_mode & S_ISVTX)) ||
+                         ((status.st_mode & S_IWOTH) && is_sealed_folder(path));
+    const char *folder = folder_of(lint->task, path);
+
+    if ((status.st_mode & S_IWOTH) && !guarded &&
+        !lint_same_cause(lint, basename(path), "writable %s", folder))
         lint_report(lint, LINT_ERROR, "world-writable", path,
                     "%s is world-writable%s; run chmod o-w on it", path, risk);
     if (role == ROLE_SHARED)
         return;
-    if ((status.st_mode & S_IWGRP) && !guarded && status.st_gid != 0 && status.st_gid != getegid())
+    if ((status.st_mode & S_IWGRP) && !guarded && status.st_gid != 0 &&
+        status.st_gid != getegid() &&
+        !lint_same_cause(lint, basename(path), "gid %u %s", status.st_gid, folder))
         lint_report(lint, LINT_WARNING, "group-writable", path,
                     "%s is writable by gid %u%s; run chmod g-w on it", path, status.st_gid, risk);
-    if (status.st_uid != 0 && status.st_uid != geteuid())
+    if (status.st_uid != 0 && status.st_uid != geteuid() &&
+        !lint_same_cause(lint, basename(path), "uid %u %s", status.st_uid, folder))
         lint_report(lint, LINT_WARNING, "foreign-owner", path,
                     "%s belongs to uid %u%s; run chown root on it", path, status.st_uid, risk);
 }
@@ -74,6 +91,12 @@ void lint_site_file(struct lint *lint, const char *path)
     strings_add(lint->task, &lint->needed, task_strndup(lint->task, path, strlen(path)));
 }
 
+bool lint_is_our_config(const struct lint *lint, const char *path)
+{
+    /* A name that leads nowhere is no other site's either. */
+    return path == NULL || access(path, F_OK) != 0 || is_same_file(path, lint->config->path);
+}
+
 static void check_needed(struct lint *lint, const char *path)
 {
     lint_path(lint, path);
@@ -83,11 +106,8 @@ static void check_needed(struct lint *lint, const char *path)
 
 static void check_hook(struct lint *lint, const char *hook)
 {
-    struct stat status;
-
     lint_path(lint, hook);
-    if (hook != NULL &&
-        (stat(hook, &status) != 0 || !S_ISREG(status.st_mode) || !(status.st_mode & S_IXUSR)))
+    if (hook != NULL && !is_program(hook))
         lint_report(
             lint, LINT_ERROR, "release-hook", hook,
             "%s, the release_hook, is not a program, so no account can be freed; install it "

@@ -7,6 +7,10 @@
 
 #include "mapper/cli/lint/lint.h"
 
+enum {
+    MOST_NAMED = 10
+};
+
 static int by_text(const void *left, const void *right)
 {
     return strcmp(left, right);
@@ -60,8 +64,10 @@ void lint_report(struct lint *lint, enum lint_level level, const char *code, con
                  const char *format, ...)
 {
     struct task *task = lint->task;
+    const char *cause = lint->next_cause;
     va_list arguments;
 
+    lint->next_cause = NULL;
     va_start(arguments, format);
     const char *message = remember(lint, format, arguments);
     va_end(arguments);
@@ -70,15 +76,60 @@ void lint_report(struct lint *lint, enum lint_level level, const char *code, con
                         : NULL;
     if (findings == NULL)
         return;
-    findings[lint->finding_count++] =
-        (struct finding){level, code, task_strndup(task, file, strlen(file)), message};
+    findings[lint->finding_count++] = (struct finding){
+        level, code, task_strndup(task, file, strlen(file)), message, .cause = cause};
     lint->findings = findings;
     lint->counts[level]++;
 }
 
+bool lint_same_cause(struct lint *lint, const char *item, const char *format, ...)
+{
+    char cause[DETAIL_SIZE] = "";
+    va_list arguments;
+
+    va_start(arguments, format);
+    (void)vsnprintf(cause, sizeof cause, format, arguments);
+    va_end(arguments);
+    for (size_t i = lint->finding_count; i-- > 0;) {
+        struct finding *finding = &lint->findings[i];
+
+        if (finding->cause != NULL && strcmp(finding->cause, cause) == 0) {
+            if (lint_first(lint, "item %zu %s", i, item))
+                strings_add(lint->task, &finding->others, task_printf(lint->task, "%s", item));
+            return true;
+        }
+    }
+    /* So that the finding never names its own item again. */
+    (void)lint_first(lint, "item %zu %s", lint->finding_count, item);
+    lint->next_cause = task_printf(lint->task, "%s", cause);
+    return false;
+}
+
+bool lint_has(const struct lint *lint, const char *code)
+{
+    for (size_t i = 0; i < lint->finding_count; i++)
+        if (lint->findings[i].level != LINT_NOTE && strcmp(lint->findings[i].code, code) == 0)
+            return true;
+    return false;
+}
+
+const char *lint_some(struct task *task, const struct strings *items)
+{
+    const bool cut = items->count > MOST_NAMED;
+    const struct strings start = {items->items, cut ? MOST_NAMED : items->count - 1};
+
+    if (items->count <= 1)
+        return strings_join(task, items, "");
+    return task_printf(task, "%s and %s", strings_join(task, &start, ", "),
+                       cut ? task_printf(task, "%zu more", items->count - MOST_NAMED)
+                           : items->items[start.count]);
+}
+
 void lint_drain(struct lint *lint, struct task *task, const char *code, const char *file)
 {
-    if (task->reason != REASON_NONE)
+    /* The topic of permissions has said so already, of each file that a reader refuses. */
+    if (task->reason != REASON_NONE &&
+        !(strstr(task->detail, " is world-writable") != NULL && lint_has(lint, "world-writable")))
         lint_report(lint, LINT_ERROR, code, file, "%s", task->detail);
     for (size_t i = 0; i < task->warnings.count; i++)
         lint_report(lint, LINT_WARNING, code, file, "%s", task->warnings.items[i]);

@@ -21,41 +21,55 @@ static bool gives_groups(const struct sighting *line)
     return line->source == &line->lint->config->rules.group_mapfile;
 }
 
-static void check_proxy_only(const struct sighting *line, const char *name)
+static struct rule_place place_of(const struct sighting *line)
 {
-    const struct strings *groups = &line->lint->proxy_only_groups;
-    const struct passwd *user = NULL;
-
-    if (groups->count == 0 || !user_by_name(line->task, name, &user) || user == NULL)
-        return;
-    for (size_t i = 0; i < groups->count; i++) {
-        bool member = false;
-
-        if (user_in_group(line->task, user, groups->items[i], &member) && !member)
-            lint_report(line->lint, LINT_WARNING, "shared-account-open", line->source->path,
-                        "%s: the shared account %s is not in the group %s, so a user could plant a "
-                        "key there and outlive a ban; run usermod -aG %s %s",
-                        line->place, name, groups->items[i], groups->items[i], name);
-    }
+    return (struct rule_place){line->source->path, line->rule.line};
 }
 
-static void check_account(const struct sighting *line, const char *name)
+static void note_account(const struct sighting *line, const char *name)
 {
     struct lint *lint = line->lint;
     const bool shared = line->source->kind == SOURCE_FQAN;
-    const struct match match = {
-        .path = line->source->path, .line = line->rule.line, .account = name};
-    struct account account;
 
-    if (!lint_first(lint, "account %d %s %s", shared, match.path, name) ||
-        !account_resolve(line->task, name, &match, &(struct vo_groups){0}, &account))
-        lint_drain(lint, line->task, "rule-account", line->source->path);
-    else if (lint->has_front && strcmp(name, lint->config->front_account) == 0)
-        lint_report(lint, LINT_ERROR, "rule-front-account", line->source->path,
-                    "%s: %s is the front account, which must be no one's own; name another",
-                    line->place, name);
-    else if (shared)
-        check_proxy_only(line, name);
+    if (!lint_first(lint, "account %d %s %s", shared, line->source->path, name))
+        return;
+    struct named_account *accounts =
+        task_grow(lint->task, lint->accounts, lint->account_count, sizeof *accounts);
+    if (accounts == NULL)
+        return;
+    accounts[lint->account_count++] =
+        (struct named_account){task_printf(lint->task, "%s", name), place_of(line), shared};
+    lint->accounts = accounts;
+}
+
+static void note_vo(const struct sighting *line, const char *target)
+{
+    struct lint *lint = line->lint;
+    const char *name = line->rule.patterns[0] + (*line->rule.patterns[0] == '/');
+    const size_t length = strcspn(name, "/*?[");
+
+    if (name[length] != '/' && name[length] != '\0') {
+        lint->has_any_vo_rule = true;
+        return;
+    }
+    if (!lint_first(lint, "vo %.*s %s", (int)length, name, target))
+        return;
+    struct named_vo *vos = task_grow(lint->task, lint->vos, lint->vo_count, sizeof *vos);
+    if (vos == NULL)
+        return;
+    vos[lint->vo_count++] =
+        (struct named_vo){task_strndup(lint->task, name, length), place_of(line),
+                          *target == '.' ? task_printf(lint->task, "%s", target + 1) : NULL};
+    lint->vos = vos;
+}
+
+/* A lease has the first name of the gid, which differs where two groups share one. */
+static void note_lease_group(const struct sighting *line, gid_t gid)
+{
+    const struct group *group = NULL;
+
+    if (group_by_id(line->lint->task, gid, &group) && group != NULL)
+        strings_add_once(line->lint->task, &line->lint->lease_groups, group->gr_name);
 }
 
 static void check_group(const struct sighting *line, const char *name)
@@ -76,6 +90,8 @@ static void check_group(const struct sighting *line, const char *name)
         lint_report(line->lint, LINT_ERROR, "rule-group", line->source->path,
                     "%s: the group %s has gid 0, which no rule may give; name another", line->place,
                     name);
+    else
+        note_lease_group(line, group->gr_gid);
 }
 
 static void note_pool(const struct sighting *line, const char *name)
@@ -92,9 +108,8 @@ static void note_pool(const struct sighting *line, const char *name)
 
         if (pools == NULL)
             return;
-        pools[lint->pool_count++] =
-            (struct named_pool){.name = task_printf(lint->task, "%s", name),
-                                .place = task_printf(lint->task, "%s", line->place)};
+        pools[lint->pool_count++] = (struct named_pool){.name = task_printf(lint->task, "%s", name),
+                                                        .rule = place_of(line)};
         lint->pools = pools;
     }
     if (line->source->kind == SOURCE_FQAN)
@@ -119,9 +134,10 @@ static void check_misplaced(const struct sighting *line)
         if (strcmp(map->items[i].path, line->source->path) == 0 &&
             rule_is_for(&line->rule, map->items[i].kind))
             return;
-    lint_report(line->lint, LINT_WARNING, "rule-unused", line->source->path,
-                "%s: this line is never used; move it to a file that map lists as %s:FILE",
-                line->place, kind);
+    if (!lint_same_cause(line->lint, line->place, "misplaced %s %s", kind, line->source->path))
+        lint_report(line->lint, LINT_WARNING, "rule-unused", line->source->path,
+                    "%s: this line is never used; move it to a file that map lists as %s:FILE",
+                    line->place, kind);
 }
 
 static void check_pattern(const struct sighting *line, bool literal)
@@ -144,6 +160,27 @@ static void check_pattern(const struct sighting *line, bool literal)
     }
 }
 
+/*
+ * LCMAPS tells the long form of an FQAN from the short, so YAIM writes a rule for each. Neither is
+ * a mistake while `shadow`, the rule that matches first, gives the same.
+ */
+static bool is_spelt_for_lcmaps(const struct sighting *line, const struct shadow *shadow)
+{
+    const char *pattern = line->rule.patterns[0];
+    struct fqan fqan;
+
+    if (line->source->kind != SOURCE_FQAN || strcmp(shadow->targets, line->rule.targets) != 0 ||
+        strcmp(shadow->pattern, pattern) == 0)
+        return false;
+    const bool parsed = !wildcard_present(pattern) && fqan_parse(line->task, pattern, &fqan);
+    const bool follows_twin = parsed && !lint_first(line->lint, "twin %s %s", line->source->path,
+                                                    fqan.spellings.items[0]);
+
+    task_forgive(line->task);
+    return follows_twin || ends_with(pattern, "/Capability=NULL") ||
+           !wildcard_present(shadow->pattern);
+}
+
 static void check_mapping(const struct sighting *line, struct shadows *shadows)
 {
     struct lint *lint = line->lint;
@@ -162,14 +199,18 @@ static void check_mapping(const struct sighting *line, struct shadows *shadows)
         else if (*target == '.')
             note_pool(line, target + 1);
         else
-            check_account(line, target);
+            note_account(line, target);
     }
     check_pattern(line, literal);
-    lint->has_fqan_rules |= source->kind == SOURCE_FQAN && !gives_groups(line) &&
-                            pattern_shape(line->rule.patterns[0]) == SHAPE_FQAN;
+    lint->has_rules |= !gives_groups(line);
+    if (source->kind == SOURCE_FQAN && !gives_groups(line)) {
+        lint->has_fqan_rules |= pattern_shape(line->rule.patterns[0]) == SHAPE_FQAN;
+        note_vo(line, targets.items[0]);
+    }
 
     const struct shadow *shadow = shadows_meet(shadows, source->path, &line->rule, literal);
-    if (shadow != NULL)
+    if (shadow != NULL && !is_spelt_for_lcmaps(line, shadow) &&
+        !lint_same_cause(lint, line->place, "shadow %s:%zu", shadow->path, shadow->line))
         lint_report(lint, LINT_WARNING, "rule-shadowed", source->path,
                     "%s: this rule is shadowed by %s:%zu, which matches first; move it above that "
                     "one, or remove it",
@@ -184,7 +225,9 @@ static void check_skipped(struct lint *lint, struct sitefile *copy, size_t rule_
     const char *text = NULL;
 
     while ((text = sitefile_line(copy)) != NULL && copy->line < rule_line)
-        if (*skip_blanks(text) != '\0' && *skip_blanks(text) != '#')
+        if (*skip_blanks(text) != '\0' && *skip_blanks(text) != '#' &&
+            !lint_same_cause(lint, task_printf(lint->task, "line %zu", copy->line), "skipped %s",
+                             copy->path))
             lint_report(lint, LINT_WARNING, "rule-unused", copy->path,
                         "%s:%zu: this line names no account or group, and is skipped; add one",
                         copy->path, copy->line);
@@ -199,10 +242,13 @@ static void check_mapfile(struct lint *lint, const struct source *source, struct
 
     if (file == NULL || copy == NULL || shadows == NULL)
         return;
+    copy->marks_controls = true;
     while (mapfile_next(file, source, &line.rule)) {
         check_skipped(lint, copy, line.rule.line);
         line.place = task_printf(&scratch, "%s:%zu", source->path, line.rule.line);
-        if (rule_is_for(&line.rule, source->kind))
+        if (line.rule.fault != NULL)
+            lint_report(lint, LINT_ERROR, "rule-unreadable", source->path, "%s", line.rule.fault);
+        else if (rule_is_for(&line.rule, source->kind))
             check_mapping(&line, shadows);
         else
             check_misplaced(&line);
@@ -238,6 +284,14 @@ void lint_rules(struct lint *lint)
         check_mapfile(lint, source, shadows[source->kind]);
         lint_drain(lint, lint->task, "mapfile", source->path);
     }
-    if (policy->group_mapfile.path != NULL)
+    if (policy->group_mapfile.path != NULL) {
         check_mapfile(lint, &policy->group_mapfile, shadows_new(lint->task, SOURCE_FQAN));
+        lint_drain(lint, lint->task, "mapfile", policy->group_mapfile.path);
+    }
+    if (!lint->has_rules && !lint_has(lint, "mapfile") && !lint_has(lint, "rule-unreadable") &&
+        !lint_has(lint, "rule-unused"))
+        lint_report(lint, LINT_WARNING, "rule-none", lint->config->path,
+                    "%s: the files that map names hold no rule, so no one can log in; run "
+                    "voms-map setup vo",
+                    lint->config->path);
 }

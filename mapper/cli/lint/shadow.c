@@ -145,6 +145,8 @@ static void add(struct shadows *shadows, const struct entry *draft)
         return;
     *entry = *draft;
     const char *pattern = entry->patterns[0] = task_printf(shadows->task, "%s", draft->patterns[0]);
+    entry->shadow.pattern = pattern;
+    entry->shadow.targets = task_printf(shadows->task, "%s", draft->shadow.targets);
     for (size_t i = 1; i < SAML_PATTERNS && draft->patterns[i] != NULL; i++)
         entry->patterns[i] = task_printf(shadows->task, "%s", draft->patterns[i]);
     entry->key = entry->wild ? choose_piece(shadows, pattern) : index_key(pattern, strlen(pattern));
@@ -156,7 +158,7 @@ const struct shadow *shadows_meet(struct shadows *shadows, const char *path,
                                   const struct rule *rule, bool literal)
 {
     struct task scratch = {0};
-    struct entry draft = {.shadow = {path, rule->line}};
+    struct entry draft = {.shadow = {path, rule->line, .targets = rule->targets}};
     const struct entry *found = NULL;
     struct fqan fqan = {0};
 

@@ -7,6 +7,7 @@
 struct shadow {
     const char *path;
     size_t line;
+    const char *pattern, *targets;
 };
 
 /* The rules so far of one kind of source. */

@@ -37,12 +37,12 @@ static const char *either(const char *value, const char *otherwise)
     return value != NULL ? value : otherwise;
 }
 
-/* The addresses that stand in for a stranger's are reserved for examples. Nothing connects. */
+/* sshd only holds these addresses against its Match lines. Nothing connects. */
 static struct strings command_line(struct task *task, const struct sshd_question *question,
                                    bool with_key)
 {
     const struct sshd_origin *origin = &question->origin;
-    const char *address = either(origin->address, "192.0.2.1");
+    const char *address = either(origin->address, SSHD_STRANGER);
     struct strings words = {0};
 
     strings_add(task, &words, question->program);

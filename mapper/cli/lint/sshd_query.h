@@ -5,6 +5,7 @@
 #include "mapper/base/task.h"
 
 #define SSHD_CONFIG "/etc/ssh/sshd_config"
+#define SSHD_STRANGER "192.0.2.1" /* an address that is reserved for examples */
 
 /* What sshd's Match lines can see of a connection. A NULL field is that of some stranger. */
 struct sshd_origin {

@@ -48,7 +48,7 @@ test_case 'after a sufficient line' edited "$STACK" '1iaccount sufficient pam_un
 test_case 'in a common file' edited /etc/pam.d/common-session 1ipassword\ required\ pam_voms.so \
     common-session:1: 'every service'
 test_case 'control in brackets' harmless "$STACK" 's/requisite/[success=ok ignore=ignore default=die]/'
-test_case 'module by path, continued' harmless "$STACK" 's|pam_voms.so|/lib/security/& \\\n debug|'
+test_case 'module by path, continued' harmless "$STACK" "s|pam_voms.so|$TEST_PAM_MODULE \\\\\\n debug|"
 test_case 'include of another type' harmless "$STACK" '1iaccount include common-session'
 test_case 'stack that includes itself' harmless "$STACK" "\$a@include sshd"
 

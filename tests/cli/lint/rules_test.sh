@@ -58,10 +58,20 @@ test_case 'literal after a set' shadows voms-mapfile .atlas '/[ab]ms' /bms
 test_case 'anything after a lone star' shadows grid-mapfile .atlas '*' '/CN=a'
 test_case 'DN after a wildcard' shadows grid-mapfile .atlas '/dc=ORG/*' '/DC=org/CN=a'
 test_case 'group rule' shadows group-mapfile atlas '/atlas/*' /atlas/higgs
-test_case 'FQAN in both forms' same voms-mapfile .atlas /cms/Role=NULL/Capability=NULL /cms /CMS
+test_case 'FQAN twice' same voms-mapfile .atlas /cms /cms /CMS
 test_case 'DN in two spellings' same grid-mapfile admin '/CN=a/Email=b' '/cn=A/emailAddress=b' /CN=a
 test_case 'fixed DN is literal' same grid-mapfile admin '/CN=*.a.org' '/CN=*.a.org' /CN=b.a.org
 test_case 'set is not its text' same voms-mapfile .atlas '/*a*' '/ba' '/[ab]'
+
+# YAIM writes these for LCMAPS, which tells the two forms apart.
+fqans_in_both_forms() {
+    printf '"%s" .atlas\n' /atlas/Role=a{/Capability=NULL,} '/atlas/*'{/Role=NULL/Capability=NULL,} \
+        /atlas{/Role=NULL/Capability=NULL,} /cms{,/Role=NULL/Capability=NULL} |
+        tee "$SITE/voms-mapfile" | sed s/.atlas$/atlas/ >"$SITE/group-mapfile"
+    clean
+    sed -i '2s/.atlas$/.atlasprd/' "$SITE/voms-mapfile"
+    finds_only "$SITE/voms-mapfile:2: this rule is shadowed by $SITE/voms-mapfile:1,"
+}
 
 shadows_across_sources() {
     make_site 'write.second="/cms/Role=pilot" .atlas\n' 'conf.map={"fqan:@SITE@/voms-mapfile", "fqan:@SITE@/second"}'
@@ -210,7 +220,7 @@ pools_file_is_for_all() {
     finds_only "$POOLS is not world-readable"
 }
 
-test_cases shadows_across_sources passes_over_one_file saml_rules large_files missing_mapfile \
+test_cases fqans_in_both_forms shadows_across_sources passes_over_one_file saml_rules large_files missing_mapfile \
     pools_fill_up pool_accounts lease_without_account gridmapdir_is_needed_by_pools \
     lease_by_dn_has_no_group groups_need_a_mapfile pool_needs_init pool_needs_nsswitch \
     pools_file_is_for_all

@@ -71,7 +71,7 @@ sub_cas() {
 
 key_rollover_is_clean() {
     factory cert "$SITE" next kind=ca "subject=$CA" key=P-256
-    finds_only 'has no CRL'
+    finds_only 'signed by another key' 'run fetch-crl'
     factory crl "$SITE" next
     clean
 }
@@ -92,7 +92,7 @@ lsc_files() {
     : >"$LSC"
     finds_only "$LSC is empty"
     printf '%s\n' /CN=a /CN=CA /CN=b /CN=CA >"$LSC"
-    finds_only "$LSC" 'NEXT CHAIN'
+    clean
     sed -i '3i------ NEXT CHAIN ------' "$LSC"
     clean
     cp "$LSC" "$SITE/vomsdir/a.lsc"

@@ -30,10 +30,12 @@ static void check_files(struct lint *lint)
         if (told || can_read(path))
             continue;
         strings_add(lint->task, &closed, task_printf(lint->task, "%s/", path));
-        lint_report(lint, LINT_ERROR, "keys-user-access", path,
-                    "%s: the keys user %s cannot read it, so sshd takes no proxy; open it and the "
-                    "folders above it with chmod or setfacl",
-                    path, lint->keys_user);
+        if (!lint_same_cause(lint, basename(path), "closed %s", folder_of(lint->task, path)))
+            lint_report(
+                lint, LINT_ERROR, "keys-user-access", path,
+                "%s: the keys user %s cannot read it, so sshd takes no proxy; open it and the "
+                "folders above it with chmod or setfacl",
+                path, lint->keys.user);
     }
 }
 
@@ -48,7 +50,7 @@ static void check_reader_uri(struct lint *lint)
         task_deny(&scratch, REASON_SITE_ERROR,
                   "%s: the keys user %s cannot read the leases; check lease_store_reader and its "
                   "passfile: %s",
-                  lint->config->path, lint->keys_user, scratch.detail);
+                  lint->config->path, lint->keys.user, scratch.detail);
     lint_finish(lint, &scratch, "keys-user-access", lint->config->path);
 }
 
@@ -58,9 +60,14 @@ static void check_access(struct lint *lint)
 
     if (lint->pool_count > 0 && policy->store == NULL)
         strings_add(lint->task, &lint->needed, policy->gridmapdir);
-    else if (lint->pool_count > 0)
+    else if (lint->pool_count > 0 && lint->store_label != NULL)
         check_reader_uri(lint);
     check_files(lint);
+    if (faccessat(AT_FDCWD, lint->keys.program, X_OK, AT_EACCESS) != 0)
+        lint_report(
+            lint, LINT_ERROR, "keys-user-access", lint->keys.program,
+            "%s: the keys user %s cannot run it, so sshd takes no proxy; run chmod 755 on it",
+            lint->keys.program, lint->keys.user);
 }
 
 /* Only the kernel knows ACLs and squashed mounts, so ask it with the user's own ids. */
@@ -76,9 +83,9 @@ static void check_access_as(struct lint *lint, const struct passwd *user)
     if (setgroups(count, gids) == 0 && setegid(user->pw_gid) == 0 && seteuid(user->pw_uid) == 0)
         check_access(lint);
     else
-        lint_report(lint, LINT_NOTE, "not-checked", lint->config->path,
+        lint_report(lint, LINT_NOTE, "not-checked", lint->keys.file,
                     "%s: what %s can read was not checked; run lint as root or as that user",
-                    lint->keys_user_place, user->pw_name);
+                    lint->keys.place, user->pw_name);
     if (seteuid(own_uid) != 0 || setegid(own_gid) != 0)
         task_deny(lint->task, REASON_SITE_ERROR, "cannot take back our own ids: %s",
                   task_strerror(lint->task, errno));
@@ -89,13 +96,13 @@ void lint_keys_user(struct lint *lint)
     const struct passwd *user = NULL;
 
     /* With %u, sshd runs the command as whoever logs in. */
-    if (lint->keys_user == NULL || strchr(lint->keys_user, '%') != NULL ||
-        !user_by_name(lint->task, lint->keys_user, &user))
+    if (lint->keys.user == NULL || strchr(lint->keys.user, '%') != NULL ||
+        !user_by_name(lint->task, lint->keys.user, &user))
         return;
     if (user == NULL)
-        lint_report(lint, LINT_ERROR, "keys-user", lint->config->path,
+        lint_report(lint, LINT_ERROR, "keys-user", lint->keys.file,
                     "%s: the keys user %s does not exist; run useradd --system %s",
-                    lint->keys_user_place, lint->keys_user, lint->keys_user);
+                    lint->keys.place, lint->keys.user, lint->keys.user);
     else if (user->pw_uid == geteuid())
         check_access(lint);
     else

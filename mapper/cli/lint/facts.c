@@ -1,0 +1,52 @@
+#include "mapper/cli/lint/facts.h"
+
+#include <string.h>
+
+#include "mapper/base/sitefile.h"
+#include "mapper/base/text.h"
+
+bool is_same_file(const char *left, const char *right)
+{
+    struct stat first, second;
+
+    return stat(left, &first) == 0 && stat(right, &second) == 0 && first.st_dev == second.st_dev &&
+           first.st_ino == second.st_ino;
+}
+
+bool file_mentions(const char *path, const char *words)
+{
+    struct task scratch = {0};
+    struct sitefile *file = sitefile_open(&scratch, path, MUST_EXIST);
+    const char *line = NULL;
+    bool found = false;
+
+    while (file != NULL && !found && (line = sitefile_line(file)) != NULL) {
+        line = skip_blanks(line);
+        found = *line != '\0' && *line != '#' && strstr(line, words) != NULL;
+    }
+    task_free(&scratch);
+    return found;
+}
+
+const char *folder_of(struct task *task, const char *path)
+{
+    return task_strndup(task, path, (size_t)(basename(path) - path));
+}
+
+bool is_program(const char *path)
+{
+    struct stat status;
+
+    return stat(path, &status) == 0 && S_ISREG(status.st_mode) &&
+           (status.st_mode & (S_IXUSR | S_IXGRP | S_IXOTH));
+}
+
+bool is_dead_end(const char *program)
+{
+    return strcmp(basename(program), "nologin") == 0 || strcmp(basename(program), "false") == 0;
+}
+
+const char *shell_of(const struct passwd *user)
+{
+    return *user->pw_shell != '\0' ? user->pw_shell : "/bin/sh";
+}
