@@ -3,6 +3,7 @@
 #include <openssl/err.h>
 #include <string.h>
 
+#include "mapper/account/admission.h"
 #include "mapper/account/session/logins.h"
 #include "mapper/credential/ossl.h"
 #include "mapper/trust/attributes.h"
@@ -20,6 +21,8 @@ struct run {
     struct trust trust;
     const char *wanted; /* NULL for whichever account */
     struct vo_groups groups;
+    struct lease_grant lease;
+    struct admission admission;
 };
 
 static const X509 *end_entity(const struct decision *decision)
@@ -161,41 +164,47 @@ static bool find_rule(struct run *run)
 
 static enum fitness vet(struct task *task, const char *name, void *context)
 {
-    const struct run *run = context;
+    struct run *run = context;
     struct account *account = &run->decision->account;
     const size_t limit = run->request->name_limit;
 
     if (!account_resolve(task, name, &run->decision->match, &run->groups, account))
         return account->unfit ? ACCOUNT_UNFIT : ACCOUNT_UNKNOWN;
-    if (limit == 0 || strlen(name) <= limit)
-        return ACCOUNT_FIT;
-    task_deny(task, REASON_SITE_ERROR,
-              "the account name %s is longer than the %zu bytes that this service takes; rename it",
-              name, limit);
-    return ACCOUNT_UNFIT;
+    if (limit > 0 && strlen(name) > limit) {
+        task_deny(
+            task, REASON_SITE_ERROR,
+            "the account name %s is longer than the %zu bytes that this service takes; rename it",
+            name, limit);
+        return ACCOUNT_UNFIT;
+    }
+    return run->decision->match.pool == NULL
+               ? ACCOUNT_FIT
+               : admission_vet(task, &run->admission, account->user, run->lease.is_new);
 }
 
 /* The last step, so that nothing can deny once a lease is taken. */
 static bool find_account(struct run *run)
 {
     struct decision *decision = run->decision;
+    const bool sorted = decision->config->lease.form == LEASE_DN_SORTED_GROUPS;
     const struct lease_request request = {
         .mode = run->request->mode,
         .pool = decision->match.pool,
         .dn = decision->identity.dn.text,
-        .groups = run->groups.in_lease,
+        .groups = sorted ? run->groups.by_gid : run->groups.in_lease,
         .wanted = run->wanted,
         .vet = vet,
         .context = run,
     };
-    struct lease_grant grant = {0};
 
     if (decision->match.pool == NULL)
         return vet(run->task, decision->match.account, run) == ACCOUNT_FIT;
-    if (!lease_acquire(run->task, &decision->config->lease, &request, &grant))
+    run->admission = (struct admission){.mode = request.mode, .dn = request.dn};
+    if (!lease_acquire(run->task, &decision->config->lease, &request, &run->lease))
         return false;
-    decision->lease_name = grant.name;
-    decision->new_lease = grant.is_new;
+    decision->lease_name = run->lease.name;
+    decision->new_lease = run->lease.is_new;
+    admission_grant(run->task, &run->admission);
     return true;
 }
 

@@ -96,6 +96,8 @@ static enum store_result attempt(struct store *store, const struct lease_request
         return use_held(store, request, other.name, other.account);
     }
 
+    grant->is_new = true;
+
     const enum store_result result = take_new(store, &claim);
     *grant = (struct lease_grant){claim.account, claim.name, true};
     return result;

@@ -49,7 +49,7 @@ struct lease_request {
 struct lease_grant {
     const char *account;
     const char *name; /* of the lease, as the store has it */
-    bool is_new;
+    bool is_new;      /* set before `vet` is asked, which may read it */
 };
 
 /* Closes the store again. A wrong-account denial has no cure yet. */

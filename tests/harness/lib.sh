@@ -143,7 +143,7 @@ CONF=/etc/security/pam_voms.conf
 
 # make_site [FIELD=VALUE]...: a new site from the factory in $SITE, with its configuration in $CONF.
 make_site() {
-    rm -rf "${SITE:?}"/* "$CONF"
+    rm -rf "${SITE:?}"/* "$CONF" /var/lib/pam_voms/holders
     factory site "$SITE" "$@"
     mv "$SITE/pam_voms.conf" "$CONF"
 }
