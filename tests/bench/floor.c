@@ -5,10 +5,11 @@
  *     floor CA USER PROXY SERVER ACCOUNT
  */
 #include <err.h>
-#include <openssl/crypto.h>
 #include <openssl/pem.h>
 #include <pwd.h>
 #include <stdlib.h>
+
+#include "mapper/credential/ossl.h"
 
 enum party {
     CA,
@@ -27,10 +28,7 @@ int main(int argc, char **argv)
     if (argc != PARTIES + 2)
         errx(2, "usage: floor CA USER PROXY SERVER ACCOUNT");
     /* As lean as voms-map starts it, or the ratio would flatter us. */
-    if (OPENSSL_init_crypto(OPENSSL_INIT_NO_ADD_ALL_CIPHERS | OPENSSL_INIT_NO_LOAD_CRYPTO_STRINGS |
-                                OPENSSL_INIT_NO_ATEXIT,
-                            NULL) != 1)
-        errx(EXIT_FAILURE, "cannot start OpenSSL");
+    ossl_start_lean();
     for (int i = 0; i < PARTIES; i++) {
         FILE *file = fopen(argv[i + 1], "re");
 
