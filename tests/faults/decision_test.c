@@ -65,7 +65,12 @@ static const struct scene scenes[] = {
      .fields = FIELDS(FALLBACK, "write.voms-mapfile=")},
     {"rules: member of group 0", "account-refused", ACT_RULES, .from = STEP_ACCOUNT,
      .fields = FIELDS("write.grid-mapfile=" USER_LINE " admin", "write.voms-mapfile=")},
+    {"rules: lease of a removed VO", "permit", ACT_RULES, .from = STEP_ACCOUNT,
+     .orphan = "%2fcn%3dgone:cms"},
+    {"rules: lease that has lost its link", "site-error", ACT_RULES, .from = STEP_ACCOUNT,
+     .orphan = "%2fcn%3dlost:atlas"},
     {"release", "permit", ACT_RELEASE, .tenancy = OUR_LEASE},
+    {"record of a session", "permit", ACT_ENTER, .tenancy = OUR_LEASE},
 
     {"no proxy: pool account", "no-credential", ACT_NO_PROXY, .user = "atlas002"},
     {"no proxy: member of voms-only", "no-credential", ACT_NO_PROXY, .user = "cmsprod"},

@@ -72,6 +72,12 @@ void scene_reset(const struct scene *scene)
     sandbox_require(link(accounts[0], LEASES OTHER_LEASE) == 0 &&
                         (scene->tenancy == NO_LEASE || link(accounts[1], LEASES USER_LEASE) == 0),
                     "link");
+    if (scene->orphan != NULL) {
+        char path[256];
+
+        (void)snprintf(path, sizeof path, LEASES "%s", scene->orphan);
+        sandbox_require(mknod(path, S_IFREG | 0644, 0) == 0, path);
+    }
 }
 
 static void log_line(void *context, int priority, const char *line)
@@ -118,6 +124,20 @@ static bool release(struct task *task)
            deny(task, REASON_SITE_ERROR, "the lease stays: %s", task->detail);
 }
 
+static bool enter(struct task *task, struct outcome *outcome)
+{
+    struct store *store = gridmapdir_open(task, LEASES);
+    struct occupancies found = {0};
+
+    if (store == NULL || store->methods->enter(store, USER_LEASE, "atlas002", "gate") != STORE_DONE)
+        return deny(task, REASON_SITE_ERROR, "no session is recorded: %s", task->detail);
+    if (!store->methods->list_occupancies(store, "atlas002", &found))
+        return false;
+    if (found.count == 1)
+        (void)snprintf(outcome->grant, sizeof outcome->grant, "%s", found.items[0].node);
+    return true;
+}
+
 static struct decision playing;
 static enum step first_step;
 
@@ -145,6 +165,8 @@ void scene_play(const struct scene *scene, struct outcome *outcome)
         outcome->permit = no_proxy_check(&playing.task, CONFIG, scene->user, PROXY_ONLY_DEFAULT);
     } else if (scene->act == ACT_RELEASE) {
         outcome->permit = release(&playing.task);
+    } else if (scene->act == ACT_ENTER) {
+        outcome->permit = enter(&playing.task, outcome);
     } else {
         mapper_decide(&request, &playing);
         outcome->permit = playing.permit;
@@ -208,6 +230,8 @@ const char *scene_judge(const struct scene *scene, const struct outcome *right,
                    : "a release that did not do as it said";
     if (scene->tenancy != NO_LEASE && held != 2)
         return "a lost lease";
+    if (scene->act == ACT_ENTER && outcome->permit)
+        return strcmp(outcome->grant, "gate") == 0 ? NULL : "a session that was not listed";
     if (outcome->permit)
         return judge_permit(right, outcome, held);
     if (scene->tenancy == NO_LEASE && held > 0 && !(unfinished && right->permit))

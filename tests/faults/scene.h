@@ -13,7 +13,8 @@ enum act {
     ACT_PROXY,
     ACT_RULES,    /* the user's DN and /atlas, with no credential */
     ACT_NO_PROXY, /* as `user` */
-    ACT_RELEASE   /* of atlas002 */
+    ACT_RELEASE,  /* of atlas002 */
+    ACT_ENTER     /* records a session on atlas002, and lists the records */
 };
 
 enum tenancy {
@@ -30,6 +31,7 @@ struct scene {
     bool cold;      /* no index is there yet */
     enum step from; /* faults in earlier steps are left to other scenes */
     const char *user;
+    const char *orphan;        /* NULL, or a lease that is linked to no account */
     const char *const *fields; /* for the factory */
 };
 

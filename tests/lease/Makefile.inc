@@ -15,3 +15,5 @@ EXTRA_DIST += \
 	tests/lease/storm.sh \
 	tests/lease/threads.sh \
 	tests/released/gridmapdir_test.sh
+
+benchmarks += tests/lease/gridmapdir_bench.sh
