@@ -48,9 +48,10 @@ static bool names_dn(struct task *task, const char *pattern, const struct suspec
     const char *key = dn_key(task, pattern);
     const char *blur = dn_blurred(task, key);
     const struct strings *blurred = &suspect->loose.blurred;
+    const struct strings respelled = dn_respell(task, blurred, blur);
 
     return match_any(key, &suspect->dn->keys) || match_any(blur, blurred) ||
-           dn_resembles(&suspect->loose, blur) ||
+           match_any(blur, &respelled) || dn_resembles(&suspect->loose, blur) ||
            (strchr(blur, '[') != NULL && match_any(plain_brackets(task, blur), blurred));
 }
 

@@ -5,6 +5,7 @@
 #include "mapper/base/accounts.h"
 #include "mapper/base/text.h"
 #include "mapper/base/wildcard.h"
+#include "mapper/credential/dn_loose.h"
 #include "mapper/rules/candidates.h"
 #include "mapper/rules/match.h"
 #include "mapper/rules/odd_line.h"
@@ -31,6 +32,16 @@ static bool saml_matches(const struct rule *rule, const struct auth_context *sam
     return false;
 }
 
+/* dn_key() cannot tell an attribute's name that follows a wildcard, as in "*givenName=Jo*". */
+static bool matches_respelled(struct task *task, const char *key, const struct dn *dn)
+{
+    if (strchr(key + strcspn(key, "*?"), '=') == NULL)
+        return false;
+
+    const struct strings spellings = dn_respell(task, &dn->keys, key);
+    return match_any(key, &spellings);
+}
+
 static struct strings targets_for(struct task *task, const struct source *source,
                                   const struct rule *rule, const struct identity *identity,
                                   const struct fqan *fqan)
@@ -49,7 +60,8 @@ static struct strings targets_for(struct task *task, const struct source *source
                   (rule->verbatim != NULL && dn_equals(task, &identity->dn, rule->verbatim));
         /* Wildcards in a DN lead to pools alone. */
         if (!matches && lines != LINES_FIXED) {
-            matches = match_any(key, &identity->dn.keys) || match_printed(rule, &identity->dn);
+            matches = match_any(key, &identity->dn.keys) || match_printed(rule, &identity->dn) ||
+                      matches_respelled(task, key, &identity->dn);
             lines = LINES_POOL;
         }
     }

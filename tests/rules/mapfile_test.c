@@ -84,6 +84,7 @@ static const struct row rows[] = {
     {"USERID", "cmsprod", MAPS(USER "/USERID=a"), .dn = USER "/UID=a"},
     {"an alias under a wildcard", ".atlas", POOL("/*/Email=*@b"), .dn = USER "/emailAddress=a@b"},
 
+    {"a long name behind a wildcard", ".atlas", POOL("*givenName=Jo*"), .dn = USER "/GN=Jo"},
     {"* crosses slashes", ".atlas", POOL("/DC=org/*1")},
     {"* alone", ".atlas", POOL("*")},
     {"a wildcard matches the whole DN", "no-mapping", POOL("/DC=org/*User")},
