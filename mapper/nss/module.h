@@ -22,6 +22,10 @@ nss_setgrent _nss_voms_setgrent;
 nss_getgrent_r _nss_voms_getgrent_r;
 nss_endgrent _nss_voms_endgrent;
 nss_initgroups_dyn _nss_voms_initgroups_dyn;
+
+/* nscd calls this as it starts, to learn which files its cache depends on. */
+struct watched_file;
+void _nss_voms_init(void (*watch)(size_t database, struct watched_file *file));
 #pragma GCC visibility pop
 
 /* A passwd or group entry, and the caller's buffer for its strings. */

@@ -9,12 +9,25 @@
 
 #include "mapper/base/sitefile.h"
 
+/*
+ * In a user namespace, the files of the real root seem to be nobody's. /proc is one of them, so its
+ * owner tells how they look here. The namespace may also have a true "nobody", who must not be able
+ * to hand its root a file. O_NOATIME tells that case apart: it needs power over the file's owner.
+ */
+static bool belongs_to_real_root(int fd, const struct stat *status)
+{
+    struct stat proc;
+
+    return stat("/proc", &proc) == 0 && proc.st_uid == status->st_uid &&
+           fcntl(fd, F_SETFL, O_NOATIME) != 0;
+}
+
 /* Whoever can write the file can become any user. */
-static const char *unsafe(const struct stat *status)
+static const char *unsafe(int fd, const struct stat *status)
 {
     if (!S_ISREG(status->st_mode))
         return "it is not a regular file";
-    if (status->st_uid != 0 && status->st_uid != geteuid())
+    if (status->st_uid != 0 && status->st_uid != geteuid() && !belongs_to_real_root(fd, status))
         return "it does not belong to root; run chown root on it";
     if (status->st_mode & (S_IWGRP | S_IWOTH))
         return "it is writable by others than its owner; run chmod go-w on it";
@@ -60,7 +73,7 @@ int pools_read(const char *path, struct pools *pools, const struct pools_listene
             cause = "it is a link to a file that does not exist";
         }
     } else {
-        cause = unsafe(&status);
+        cause = unsafe(fd, &status);
         error = cause != NULL ? EPERM : read_and_parse(fd, (size_t)status.st_size, pools, listener);
     }
     if (fd >= 0)

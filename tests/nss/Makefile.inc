@@ -5,3 +5,5 @@ unit_tests += \
 shell_tests += \
 	tests/nss/getent_test.sh \
 	tests/nss/ssh_test.sh
+
+EXTRA_DIST += tests/nss/nscd.sh

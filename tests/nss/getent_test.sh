@@ -1,6 +1,7 @@
 #!/bin/bash
 # libnss_voms.so.2 as the system's own programs see it.
 source "$TEST_SRCDIR/tests/harness/lib.sh"
+source "$TEST_SRCDIR/tests/nss/nscd.sh"
 
 pools=/etc/security/pam_voms.pools
 lhcb='lhcb:200:51001:lhcb:5100:/home/%u:/bin/bash'
@@ -108,7 +109,7 @@ links_libc_and_exports_its_entry_points_alone() {
         'libc.so.6 libnss_voms.so.2'
     assert_equal "$(nm -D --defined-only -j "$module" | sed 's/^_nss_voms_//' | xargs)" \
         "endgrent endpwent getgrent_r getgrgid_r getgrnam_r getpwent_r getpwnam_r getpwuid_r $(
-        )initgroups_dyn setgrent setpwent"
+        )init initgroups_dyn setgrent setpwent"
 }
 
 a_look_up_takes_no_lease_and_logs_nothing() {
@@ -117,13 +118,53 @@ a_look_up_takes_no_lease_and_logs_nothing() {
     assert_equal "$(ls -A /etc/grid-security/gridmapdir)$(syslog_lines)" ''
 }
 
+# Grid jobs run in such containers, where root's file seems to be nobody's.
+serves_in_a_user_namespace() {
+    assert_equal "$(as_user lhcb007 unshare --map-current-user stat -c %u "$pools")" 65534
+    assert_equal "$(as_user lhcb007 unshare --map-current-user whoami)" lhcb007
+    assert_equal "$(as_user lhcb007 unshare --map-root-user getent passwd lhcb007)" "$lhcb007"
+    chmod g+w "$pools"
+    run as_user admin unshare --map-current-user getent passwd lhcb007
+    assert_status 2
+}
+
+# The container has the uids from 100000 on, and so a "nobody" of its own.
+a_containers_root_refuses_the_file_of_its_own_nobody() {
+    local container
+    unshare --user sleep 60 &
+    container=$!
+    wait_for test "/proc/$container/exe" -ef /bin/sleep
+    tee "/proc/$container/"{u,g}id_map <<<'0 100000 65536' >/dev/null
+    assert_equal "$("${PRELOAD[@]}" nsenter -U -t "$container" getent passwd lhcb007)" "$lhcb007"
+    chown 165534 "$pools"
+    run "${PRELOAD[@]}" nsenter -U -t "$container" getent passwd lhcb007
+    assert_status 2
+    kill "$container"
+}
+
+knows() { ask "$@" >/dev/null; }
+
+an_edit_counts_under_nscd() {
+    start_nscd
+    assert_equal "$(ask passwd lhcb007)" "$lhcb007"
+    assert_unknown passwd lhcb201 belle001
+    sed -i 's/:200:/:201:/' "$pools"
+    wait_for knows passwd lhcb201
+    assert_unknown passwd belle001
+    echo 'belle:1:52001:belle:5200:/home/%u:/bin/sh' >>"$pools"
+    wait_for knows passwd belle001
+}
+
 test_cases serves_by_name_and_id an_account_has_one_spelling id_and_ls_give_names \
     enumerates_each_entry_once serves_fifty_thousand_accounts never_serves_root \
     takes_a_file_from_windows the_sample_works_once_uncommented \
-    links_libc_and_exports_its_entry_points_alone a_look_up_takes_no_lease_and_logs_nothing
+    links_libc_and_exports_its_entry_points_alone a_look_up_takes_no_lease_and_logs_nothing \
+    serves_in_a_user_namespace a_containers_root_refuses_the_file_of_its_own_nobody \
+    an_edit_counts_under_nscd
 test_case 'a world-writable file' serves_nothing_after chmod o+w
 test_case 'a group-writable file' serves_nothing_after chmod g+w
 test_case "a user's file" serves_nothing_after chown admin
+test_case "nobody's file" serves_nothing_after chown nobody
 test_case 'no file' serves_nothing_after rm
 test_case 'a folder' serves_nothing_after replace_with mkdir
 test_case 'a pipe' serves_nothing_after replace_with mkfifo
