@@ -1,7 +1,7 @@
 #!/bin/bash
-# What `./bootstrap demo` shows: three logins at a throw-away site. It fails if one goes wrong.
+# What `./bootstrap demo` shows: a site is set up, and three users log in. It fails if a step does.
 source "$TEST_SRCDIR/tests/harness/lib.sh"
-source "$TEST_SRCDIR/tests/pam_voms/sshd.sh"
+source "$TEST_SRCDIR/tests/cli/setup/host.sh"
 set -e
 
 heading() { printf '\n== %s\n\n' "$*"; }
@@ -16,10 +16,12 @@ show() {
     ((ended == $1)) || fail "expected exit status $1, got $ended"
 }
 
-heading 'A throw-away CA, VO and pool, in a sandbox'
-make_site
+heading 'A throw-away host in a sandbox, with a trusted CA and a stock sshd'
+make_bare_host
 cp "$TEST_SRCDIR/etc/pam.d/voms-env" /etc/pam.d/demo
-show 0 cat "$SITE/voms-mapfile"
+show 0 voms-map setup vo atlas --lsc voms.example.org.lsc --accounts 200 --role production
+show 0 voms-map setup sshd
+show 0 voms-map lint
 
 heading 'A proxy from voms-proxy-fake, and what the site makes of it'
 real_proxy atlas.pem /atlas/Role=production
@@ -35,7 +37,7 @@ show 1 pamtester -E X509_USER_PROXY=expired.pem demo grid authenticate
 assert_audit decision=deny reason=ac-expired
 
 heading "A first login to this machine's unpatched sshd, with no account name"
-start_sshd
+start_sshd_as gate
 real_proxy member.pem /atlas
-show 0 env X509_USER_PROXY=member.pem voms-ssh gate id
+show 0 env X509_USER_PROXY=member.pem voms-ssh gate 'id; pwd'
 assert_contains "$(audit_lines)" 'decision=permit account=atlas001'

@@ -1,7 +1,7 @@
 #!/bin/bash
 # Logins through a real sshd into accounts that exist only as a line of pam_voms.pools.
 source "$TEST_SRCDIR/tests/harness/lib.sh"
-source "$TEST_SRCDIR/tests/pam_voms/sshd.sh"
+source "$TEST_SRCDIR/tests/cli/setup/host.sh"
 
 printf '%s: files voms\n' passwd group >/etc/nsswitch.conf
 echo 'lhcb:50:51001:lhcb:5100:/home/%u:/bin/sh' >/etc/security/pam_voms.pools
@@ -9,15 +9,8 @@ make_site 'write.voms-mapfile="/atlas" .lhcb\n' 'write.group-mapfile="/atlas" lh
 voms-map init >/dev/null
 start_sshd
 echo 'session required pam_mkhomedir.so silent umask=077' >>/etc/pam.d/sshd
+let_helper_load_sanitizers
 export X509_USER_PROXY=$SITE/proxy.pem
-
-# pam_mkhomedir starts its helper, which loads our NSS module, with an empty environment.
-if ((${#PRELOAD[@]})); then
-    helper=$(command -v mkhomedir_helper)
-    mv "$helper" "$helper.real"
-    printf '%s\n' '#!/bin/bash' "exec ${PRELOAD[*]@Q} $helper.real \"\$@\"" >"$helper"
-    chmod 755 "$helper"
-fi
 
 a_proxy_opens_its_account_and_gets_a_home() {
     run voms-ssh gate "${PRELOAD[@]}" "sh -c 'id; pwd; stat -c %U:%a .'"
