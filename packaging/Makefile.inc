@@ -1,12 +1,16 @@
 completiondir = $(datadir)/bash-completion/completions
 dist_completion_DATA = packaging/completion/voms-map
 
-dist_systemd_DATA = packaging/voms-map-lint.timer
-systemd_DATA = packaging/voms-map-lint.service
+dist_systemd_DATA = \
+	packaging/voms-map-enforce.timer \
+	packaging/voms-map-lint.timer
+systemd_DATA = $(dist_systemd_DATA:.timer=.service)
 CLEANFILES += $(systemd_DATA)
-packaging/voms-map-lint.service: packaging/voms-map-lint.service.in Makefile
-	$(AM_V_GEN)$(MKDIR_P) packaging && \
-		$(SED) 's|[@]bindir@|$(bindir)|' $(srcdir)/packaging/voms-map-lint.service.in >$@
+EXTRA_DIST += $(dist_systemd_DATA:.timer=.service.in)
+SUFFIXES = .service.in .service
+$(systemd_DATA): Makefile
+.service.in.service:
+	$(AM_V_GEN)$(MKDIR_P) packaging && $(SED) 's|[@]bindir@|$(bindir)|' $< >$@
 
 # Both modules are only ever loaded by name, so nothing needs the files for linking against them.
 install-data-hook:
@@ -23,6 +27,7 @@ EXTRA_DIST += \
 	debian/libnss-voms.install \
 	debian/libnss-voms.lintian-overrides \
 	debian/libpam-voms.install \
+	debian/libpam-voms.prerm \
 	debian/rules \
 	debian/source/format \
 	debian/source/options \
@@ -31,10 +36,13 @@ EXTRA_DIST += \
 	debian/voms-map.postrm \
 	debian/voms-ssh.install \
 	packaging/pam_voms.spec \
-	packaging/voms-map-lint.service.in
+	packaging/selinux/pam_voms.fc \
+	packaging/selinux/pam_voms.te \
+	tests/selinux/build
 
 # The pages link to each other and to the samples, so they keep their places.
 nobase_dist_doc_DATA = README.md \
+	docs/arc.md \
 	docs/architecture.md \
 	docs/audit.md \
 	docs/install.md \
@@ -47,6 +55,7 @@ nobase_dist_doc_DATA = README.md \
 	docs/many-nodes.md \
 	docs/migrating-from-lcmaps.md \
 	docs/sshd.md \
+	etc/arc.conf \
 	etc/ban-mapfile \
 	etc/ban-voms-mapfile \
 	etc/grid-mapfile \

@@ -7,10 +7,13 @@ Source0:        %{name}-%{version}.tar.gz
 
 BuildRequires:  gcc make pkgconfig
 BuildRequires:  expat-devel libconfuse-devel libpq-devel openssl-devel >= 3.0 pam-devel
-BuildRequires:  systemd-rpm-macros
+BuildRequires:  selinux-policy-devel systemd-rpm-macros
 Requires:       voms-map = %{version}-%{release}
+Requires:       (%{name}-selinux = %{version}-%{release} if selinux-policy-targeted)
 
 %{!?_unitdir:%global _unitdir /usr/lib/systemd/system}
+%global selinux_module %{_datadir}/selinux/packages/targeted/pam_voms.pp
+%global labelled /etc/grid-security/gridmapdir /run/pam_voms /var/cache/pam_voms /var/lib/pam_voms
 
 %description
 pam_voms checks an X.509 proxy and its VOMS attributes, and maps it to a pool
@@ -43,6 +46,17 @@ Requires:       voms-map = %{version}-%{release}
 Lets login nodes share their leases in PostgreSQL. It brings the client library,
 which pam_voms loads only where a database is configured.
 
+%package selinux
+Summary:        SELinux policy module for pam_voms
+BuildArch:      noarch
+Requires:       selinux-policy-targeted
+Requires(post): selinux-policy-targeted policycoreutils libselinux-utils
+Requires(postun): policycoreutils libselinux-utils
+
+%description selinux
+Lets sshd write the leases and the session records of pam_voms, and reach a
+lease store on NFS or in PostgreSQL.
+
 %package -n voms-ssh
 Summary:        Log in over SSH with a VOMS proxy
 Requires:       openssh-clients >= 8.7
@@ -58,10 +72,12 @@ account the proxy maps to. It has nothing of the server's side.
 %configure --docdir=%{_docdir}/voms-map --with-pam-dir=%{_libdir}/security \
     --with-systemd-dir=%{_unitdir}
 %make_build
+make -C packaging/selinux -f %{_datadir}/selinux/devel/Makefile NAME=targeted pam_voms.pp
 
 %install
 %make_install
 install -D -m 644 -t %{buildroot}%{_sysconfdir}/security etc/pam_voms.conf etc/pam_voms.pools
+install -D -m 644 packaging/selinux/pam_voms.pp %{buildroot}%{selinux_module}
 
 %pre -n voms-map
 getent group voms-only >/dev/null || groupadd --system voms-only
@@ -70,7 +86,24 @@ getent passwd voms-keys >/dev/null ||
 
 %preun -n voms-map
 if [ "$1" -eq 0 ]; then
-    systemctl --quiet disable --now voms-map-lint.timer 2>/dev/null || :
+    systemctl --quiet disable --now voms-map-lint.timer voms-map-enforce.timer \
+        voms-map-metrics.timer 2>/dev/null || :
+fi
+
+%preun -f debian/libpam-voms.prerm
+
+%post selinux
+semodule --noreload --store targeted --priority 200 --install %{selinux_module} || :
+if selinuxenabled; then
+    load_policy && restorecon -Ri %{labelled} || :
+fi
+
+%postun selinux
+if [ "$1" -eq 0 ]; then
+    semodule --noreload --store targeted --priority 200 --remove pam_voms || :
+    if selinuxenabled; then
+        load_policy && restorecon -Ri %{labelled} || :
+    fi
 fi
 
 %files
@@ -86,7 +119,7 @@ fi
 %{_docdir}/voms-map
 %{_mandir}/man1/voms-map.1*
 %{_mandir}/man5/pam_voms.conf.5*
-%{_unitdir}/voms-map-lint.*
+%{_unitdir}/voms-map-*
 
 %files -n nss_voms
 %license LICENSE
@@ -96,6 +129,9 @@ fi
 %{_mandir}/man8/libnss_voms.so.2.8*
 
 %files postgresql
+
+%files selinux
+%{selinux_module}
 
 %files -n voms-ssh
 %license LICENSE
