@@ -93,8 +93,8 @@ bool setup_sshd(struct setup *setup)
     bool changed = false;
 
     if (sshd == NULL || !check_plain(task, "front_account", setup->config->front_account) ||
-        !find_config(setup, &config) || !check_front_account(setup) || !check_pam_module(task) ||
-        !plan_sshd(setup, sshd, config, &plan))
+        !find_config(setup, &config) || !require_free_front_account(setup) ||
+        !require_loadable_module(task) || !plan_sshd(setup, sshd, config, &plan))
         return false;
     /* A stack is read again just before it is changed, since one may include another. */
     for (size_t i = 0; i < plan.pam_services.count; i++)

@@ -5,7 +5,7 @@
 #include "mapper/account/no_proxy.h"
 #include "mapper/base/accounts.h"
 
-bool check_front_account(const struct setup *setup)
+bool require_free_front_account(const struct setup *setup)
 {
     struct task *task = setup->task;
     const char *name = setup->config->front_account;

@@ -7,7 +7,7 @@
 #define KEYS_USER "voms-keys"
 
 /* Denies if the front account's name is that of a real user. */
-bool check_front_account(const struct setup *setup);
+bool require_free_front_account(const struct setup *setup);
 
 /* Makes those that are missing. */
 bool make_system_accounts(struct setup *setup);

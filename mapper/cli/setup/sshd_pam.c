@@ -13,7 +13,7 @@
 /* It is optional, so that a home that cannot be made keeps no admin out. */
 #define HOMES_LINE "session  optional   pam_mkhomedir.so silent umask=0077 " MARK
 
-bool check_pam_module(struct task *task)
+bool require_loadable_module(struct task *task)
 {
     const char *path = pam_module_find(task, MODULE);
 

@@ -5,7 +5,7 @@
 #include "mapper/cli/setup/draft.h"
 
 /* Denies unless PAM could load our module. A stack that names a broken one refuses everyone. */
-bool check_pam_module(struct task *task);
+bool require_loadable_module(struct task *task);
 
 /* The stack with the lines that it lacks. `config` is NULL for the default file. */
 struct draft *draft_pam(struct task *task, const char *service, const char *config);
