@@ -26,6 +26,8 @@ voms_map_SOURCES += \
 	mapper/account/home.h \
 	mapper/account/hook.c \
 	mapper/account/hook.h \
+	mapper/account/move.c \
+	mapper/account/move.h \
 	mapper/account/owners.c \
 	mapper/account/owners.h \
 	mapper/account/release.c \

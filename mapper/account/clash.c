@@ -109,37 +109,50 @@ static bool check_group(struct task *task, const struct passwd *user, const stru
     return true;
 }
 
-static enum fitness vet(struct task *task, const struct passwd *user, const struct pools *pools)
+static bool check_user(struct task *task, const struct passwd *user, const struct pools *pools)
 {
     uint32_t number = 0;
     const struct pool *pool = pools_find_name(pools, user->pw_name, &number);
 
-    if (pool != NULL && user->pw_uid != pool->first_uid + number - 1) {
-        task_deny(task, REASON_ACCOUNT_REFUSED,
-                  POOLS_PATH ":%zu: another user, with uid %u, has the name %s; the site's admins "
-                             "must rename that user or the pool",
-                  pool->line, user->pw_uid, user->pw_name);
-        return ACCOUNT_UNFIT;
-    }
-    if (!uid_is_unique(task, user))
-        return task->reason == REASON_ACCOUNT_REFUSED ? ACCOUNT_UNFIT : ACCOUNT_UNKNOWN;
-    if (check_group(task, user, pool))
-        return ACCOUNT_FIT;
-    return pool == NULL && task->reason == REASON_ACCOUNT_REFUSED ? ACCOUNT_UNFIT : ACCOUNT_UNKNOWN;
+    if (pool != NULL && user->pw_uid != pool->first_uid + number - 1)
+        return deny(task, REASON_ACCOUNT_REFUSED,
+                    POOLS_PATH
+                    ":%zu: another user, with uid %u, has the name %s; the site's admins "
+                    "must rename that user or the pool",
+                    pool->line, user->pw_uid, user->pw_name);
+    return uid_is_unique(task, user);
+}
+
+/* A file that is missing or refused defines no account, here as for NSS. */
+static bool read_pools(struct task *task, struct pools *pools)
+{
+    const int error = pools_read(POOLS_PATH, pools, NULL);
+
+    return (error != ENOMEM && error != EMFILE && error != ENFILE && error != EIO) ||
+           deny_unreadable(task, POOLS_PATH, error);
+}
+
+bool clash_check_user(struct task *task, const struct passwd *user)
+{
+    struct pools pools;
+    const bool own = read_pools(task, &pools) && check_user(task, user, &pools);
+
+    pools_free(&pools);
+    return own;
 }
 
 enum fitness clash_vet(struct task *task, const struct passwd *user)
 {
     struct pools pools;
-    const int error = pools_read(POOLS_PATH, &pools, NULL);
+    uint32_t number = 0;
+    const bool own = read_pools(task, &pools) && check_user(task, user, &pools);
+    const struct pool *pool = pools_find_name(&pools, user->pw_name, &number);
+    const bool fit = own && check_group(task, user, pool);
+    const bool pool_at_fault = own && pool != NULL;
 
-    /* A file that is missing or refused defines no account for NSS either. */
-    if (error == ENOMEM || error == EMFILE || error == ENFILE || error == EIO) {
-        (void)deny_unreadable(task, POOLS_PATH, error);
-        return ACCOUNT_UNKNOWN;
-    }
-
-    const enum fitness fitness = vet(task, user, &pools);
     pools_free(&pools);
-    return fitness;
+    if (fit)
+        return ACCOUNT_FIT;
+    return task->reason == REASON_ACCOUNT_REFUSED && !pool_at_fault ? ACCOUNT_UNFIT
+                                                                    : ACCOUNT_UNKNOWN;
 }

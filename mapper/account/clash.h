@@ -12,6 +12,9 @@
  */
 bool uid_is_unique(struct task *task, const struct passwd *user);
 
+/* The same, and also if another user has taken the name of an account of pam_voms.pools. */
+bool clash_check_user(struct task *task, const struct passwd *user);
+
 /* The check of a login. It stops the search for a free account if the whole pool is at fault. */
 enum fitness clash_vet(struct task *task, const struct passwd *user);
 

@@ -24,16 +24,21 @@ struct sweep {
     bool links_lost; /* some lease has no account, so an account that looks free may be held */
 };
 
+/* Running work keeps its files. It may be a batch job of the new holder, which needs no login. */
 static bool clear(const struct sweep *sweep, struct task *task, const struct passwd *user,
                   const char *dn)
 {
-    const struct aside aside = {user, dn, LEFTOVER_ALL, sweep->dry_run};
     struct removal delegated = {.dry_run = sweep->dry_run};
     struct strings lines = {0};
     struct processes running = {0};
+
+    if (!clash_check_user(task, user) || !processes_of(task, user->pw_uid, &running))
+        return false;
+
+    const struct aside aside = {user, dn, running.count > 0 ? LEFTOVER_JOBS : LEFTOVER_ALL,
+                                sweep->dry_run};
     const bool good =
-        uid_is_unique(task, user) && delegated_remove(task, user->pw_uid, &delegated) &&
-        aside_move(task, &aside, &lines) && processes_of(task, user->pw_uid, &running);
+        aside_move(task, &aside, &lines) && delegated_remove(task, user->pw_uid, &delegated);
 
     for (size_t i = 0; i < delegated.proxies.count; i++)
         strings_add(task, &lines,
@@ -43,8 +48,8 @@ static bool clear(const struct sweep *sweep, struct task *task, const struct pas
     if (running.count > 0)
         strings_add(task, &lines,
                     task_printf(task,
-                                "%s: its last holder still runs processes, such as %d; no new "
-                                "holder gets in here until they end",
+                                "%s: its last holder still runs processes, such as %d; until they "
+                                "end, its files stay and no new holder gets in here",
                                 user->pw_name, running.items[0].pid));
     for (size_t i = 0; i < lines.count; i++)
         strings_add(sweep->task, sweep->lines, task_printf(sweep->task, "%s", lines.items[i]));

@@ -106,6 +106,17 @@ bool home_require_empty(struct task *task, const struct passwd *user, bool after
                 look.found, after_hook ? "have release_hook do so" : "set release_hook");
 }
 
+bool home_require_shut(struct task *task, const struct passwd *user)
+{
+    struct stat status;
+
+    return stat(user->pw_dir, &status) != 0 || status.st_uid != user->pw_uid ||
+           !(status.st_mode & S_IWOTH) ||
+           deny(task, REASON_SITE_ERROR,
+                "everyone can write its home %s; run chmod o-w on it, or use --force",
+                user->pw_dir);
+}
+
 /* The first part of the path that is missing may be a link to something that is not mounted. */
 static bool leads_nowhere(struct task *task, const char *home, const struct homes *homes)
 {
@@ -169,10 +180,15 @@ static bool require_never_made(struct task *task, const struct passwd *user)
 
 bool home_require_visible(struct task *task, const struct passwd *user)
 {
+    const char *point = NULL;
     struct stat status;
 
-    if (!require_mounted(task, user->pw_dir))
-        return deny_unseen(task, user, task_printf(task, "%s", task->detail));
+    if (!find_unmounted(task, user->pw_dir, &point))
+        return false;
+    if (point != NULL)
+        return deny_unseen(
+            task, user,
+            task_printf(task, "%s is in /etc/fstab but is not mounted; mount it", point));
     if (stat(user->pw_dir, &status) == 0 || errno == ENOTDIR)
         return true;
     if (errno == ENOENT)

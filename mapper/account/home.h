@@ -13,4 +13,7 @@ bool home_require_visible(struct task *task, const struct passwd *user);
  */
 bool home_require_empty(struct task *task, const struct passwd *user, bool after_hook);
 
+/* Refuses a home that its holder has left open for everyone to write. */
+bool home_require_shut(struct task *task, const struct passwd *user);
+
 #endif

@@ -4,6 +4,7 @@
 #include <syslog.h>
 #include <unistd.h>
 
+#include "mapper/account/clash.h"
 #include "mapper/account/delegated.h"
 #include "mapper/account/home.h"
 #include "mapper/account/hook.h"
@@ -17,6 +18,7 @@ struct release {
     struct store *store;
     const struct release_policy *policy;
     const struct passwd *user; /* NULL if NSS does not know the account */
+    const char *hook;          /* the policy's, unless it is left out */
 };
 
 static bool require_no_sessions(const struct release *release, const char *account)
@@ -81,12 +83,12 @@ static bool require_no_leftovers(struct task *task, const struct passwd *user, b
         return deny(task, REASON_SITE_ERROR, "it %shas %s; remove that, %s, or use --force",
                     after_hook ? "still " : "", found,
                     after_hook ? "have release_hook do so" : "set release_hook");
-    return home_require_empty(task, user, after_hook);
+    return home_require_empty(task, user, after_hook) && home_require_shut(task, user);
 }
 
 static bool check_before_hook(struct task *task, const struct release *release, const char *account)
 {
-    const bool has_hook = release->policy->hook != NULL;
+    const bool has_hook = release->hook != NULL;
 
     if (!require_no_sessions(release, account))
         return false;
@@ -110,6 +112,19 @@ static bool remove_delegated(struct task *task, const struct release *release)
     return true;
 }
 
+/* The hook would clear away the other user's things, so even a forced release goes without it. */
+static bool check_clash(struct task *task, struct release *release)
+{
+    if (release->hook == NULL || release->user == NULL || clash_check_user(task, release->user))
+        return true;
+    if (!release->policy->force || task->reason != REASON_ACCOUNT_REFUSED)
+        return false;
+    task_warn(task, "release_hook is left out: %s", task->detail);
+    task_forgive(task);
+    release->hook = NULL;
+    return true;
+}
+
 static bool prepare(struct task *task, const struct lease *lease, void *context)
 {
     const struct release *release = context;
@@ -119,11 +134,11 @@ static bool prepare(struct task *task, const struct lease *lease, void *context)
         return false;
     if (policy->dry_run)
         return !task->starved;
-    if (policy->hook != NULL && !hook_run(release->store, policy->hook, lease->account,
-                                          lease_name_read(task, lease->name).dn, release->user))
+    if (release->hook != NULL && !hook_run(release->store, release->hook, lease->account,
+                                           lease_name_read(task, lease->name).dn, release->user))
         return false;
     /* The hook may have missed something, and cron or a batch system may have started a job. */
-    if (policy->hook != NULL && !policy->force &&
+    if (release->hook != NULL && !policy->force &&
         !(require_no_processes(task, release->user, false) &&
           require_no_leftovers(task, release->user, true)))
         return false;
@@ -131,9 +146,10 @@ static bool prepare(struct task *task, const struct lease *lease, void *context)
 }
 
 /* `failure` is NULL for a release that took place. */
-static void audit(const struct release_policy *policy, const struct lease *lease,
-                  const struct passwd *user, const char *failure)
+static void audit(const struct release *release, const struct lease *lease, const char *failure)
 {
+    const struct release_policy *policy = release->policy;
+    const struct passwd *user = release->user;
     const struct audit_origin origin = {.service = "voms-map"};
     struct task task = {0};
     struct text line = {.task = &task};
@@ -151,7 +167,7 @@ static void audit(const struct release_policy *policy, const struct lease *lease
     }
     audit_field(&line, "cause", policy->cause);
     audit_field(&line, "forced", policy->force ? "yes" : "no");
-    audit_field(&line, "hook", policy->hook);
+    audit_field(&line, "hook", release->hook);
     audit_field(&line, "detail", failure);
     audit_field(&line, "by_uid", task_printf(&task, "%u", getuid()));
     audit_write(&origin, failure != NULL ? LOG_WARNING : LOG_NOTICE, &line);
@@ -162,7 +178,7 @@ void release_audit_failure(const struct task *task, const struct release_policy 
                            const struct lease *lease)
 {
     if (!policy->dry_run)
-        audit(policy, lease, NULL, task->detail);
+        audit(&(struct release){.policy = policy}, lease, task->detail);
 }
 
 static enum store_result attempt(struct release *release, const struct lease *lease)
@@ -177,7 +193,8 @@ static enum store_result attempt(struct release *release, const struct lease *le
                   store->label, lease_file_name(task, lease->name));
         return STORE_DENIED;
     }
-    if (!user_by_name(task, lease->account, &release->user) || task->starved)
+    if (!user_by_name(task, lease->account, &release->user) || !check_clash(task, release) ||
+        task->starved)
         return STORE_DENIED;
     if (release->policy->dry_run)
         return prepare(task, lease, release) ? STORE_DONE : STORE_DENIED;
@@ -187,12 +204,12 @@ static enum store_result attempt(struct release *release, const struct lease *le
 enum store_result release_lease(struct store *store, const struct release_policy *policy,
                                 const struct lease *lease)
 {
-    struct release release = {.store = store, .policy = policy};
+    struct release release = {.store = store, .policy = policy, .hook = policy->hook};
     const enum store_result result = attempt(&release, lease);
 
     if (result == STORE_AGAIN)
         task_deny(store->task, REASON_SITE_ERROR, "its lease was used or changed just now");
     if (!policy->dry_run)
-        audit(policy, lease, release.user, result != STORE_DONE ? store->task->detail : NULL);
+        audit(&release, lease, result != STORE_DONE ? store->task->detail : NULL);
     return result;
 }

@@ -147,7 +147,9 @@ static bool go_down(struct walker *walker)
     if (move(walker, below->name, below))
         return read_folder(walker);
 
-    const bool gone = errno == ENOENT || fail(walker, below->name);
+    /* The folder has been removed, and something else may have its name by now. */
+    const bool gone =
+        errno == ENOENT || errno == ENOTDIR || errno == EAGAIN || fail(walker, below->name);
     free(below);
     return gone;
 }

@@ -14,18 +14,14 @@ set_up() {
     log_in 1 >/dev/null
 }
 
-# elsewhere COMMAND...: on a node that shares the store, and has no leftovers and no memory.
-elsewhere() {
-    # shellcheck disable=SC2016
-    unshare --mount sh -ec 'for folder in /var/lib /var/spool /var/mail /run/pam_voms; do
-        mkdir -p "$folder" && mount -t tmpfs -o mode=755 none "$folder"; done; exec "$@"' sh "$@"
-}
-
-# hand_over: User 2 gets atlas001 on another node.
+# hand_over: User 2 gets atlas001 on another node. A user who is not root sees no leftovers and
+# writes no memory, and so stands for that node.
 hand_over() {
     voms-map release --force atlas001
     factory proxy site user.pem 'dn=/DC=org/DC=example/CN=Test User 2'
-    assert_equal "$(elsewhere voms-map map user.pem)" 'permit: atlas001'
+    chown -R admin user.pem site/gridmapdir
+    assert_equal "$(as_user admin voms-map map user.pem)" 'permit: atlas001'
+    chown -R root user.pem site/gridmapdir
 }
 
 each_leftover_keeps_the_new_holder_out() {
@@ -112,6 +108,7 @@ enforce_sets_all_aside_but_the_home() {
     leave_everything
     plant /run/pam_voms/proxies/41001/x509up_test
     plant /home/atlas001/data
+    mock_systemd
     assert_lacks "$(voms-map enforce)" atlas001
     hand_over
     assert_contains "$(voms-map enforce --dry-run)" 'atlas001: would set aside a crontab'
@@ -121,7 +118,7 @@ enforce_sets_all_aside_but_the_home() {
     assert_status 0
     assert_stdout "atlas001: set aside a crontab, /var/spool/cron/atlas001, in $aside/atlas001."
     assert_host_is_clean
-    assert_equal "$(</home/atlas001/data)" precious
+    assert_equal "$(</home/atlas001/data) $(<systemd.calls)" 'precious loginctl disable-linger -- atlas001'
     assert_equal "$(grep -rl precious "$aside" | wc -l)" "$PRECIOUS"
     assert_equal "$(cat "$aside"/*/{dn,files/tmp/x509up_u41001} | xargs)" \
         '/DC=org/DC=example/CN=Test User 1 precious'
@@ -178,12 +175,28 @@ enforce_ends_no_process_of_the_last_holder() {
     setpriv --reuid 41001 sleep 600 &
     local job=$!
     wait_for grep -qx sleep "/proc/$job/comm"
+    leave_crontab
+    leave_shm
     hand_over
-    assert_contains "$(voms-map enforce)" "its last holder still runs processes, such as $job"
+    run voms-map enforce
+    assert_stdout 'set aside a crontab'
+    assert_stdout "its last holder still runs processes, such as $job"
+    assert_equal "$(</dev/shm/segment)" precious
     assert_refused 2 "a running process, $job"
     kill "$job"
     wait "$job" || true
+    voms-map enforce
     assert_equal "$(log_in 2)" atlas001
+}
+
+enforce_takes_nothing_from_a_user_with_the_same_uid() {
+    trap 'sed -i /^local:/d /etc/passwd' EXIT
+    leave_shm
+    hand_over
+    add_account local 41001 100
+    run voms-map enforce
+    assert_stderr 'and so has the user local'
+    assert_equal "$(</dev/shm/segment)" precious
 }
 
 enforce_trusts_no_gridmapdir_that_lost_its_links() {
@@ -203,5 +216,6 @@ test_cases each_leftover_keeps_the_new_holder_out a_newcomer_gets_another_accoun
     an_upgraded_node_gives_no_new_lease_beside_a_job a_memory_that_cannot_be_written \
     enforce_follows_no_link_and_keeps_what_is_others enforce_spares_a_home_among_the_shared_folders \
     enforce_removes_nothing_if_the_disk_is_full enforce_ends_no_process_of_the_last_holder \
-    enforce_trusts_no_gridmapdir_that_lost_its_links
+    enforce_trusts_no_gridmapdir_that_lost_its_links \
+    enforce_takes_nothing_from_a_user_with_the_same_uid
 done_testing

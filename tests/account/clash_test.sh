@@ -63,6 +63,18 @@ accounts_from_passwd_are_checked_too() {
     assert_refused 1 'which is the group sudo'
 }
 
+the_hook_never_runs_on_another_users_things() {
+    lease_site
+    log_in 1
+    use_hook <<<$'#!/bin/sh\ntouch /tmp/test/hook.ran'
+    add_account alias 41001 4100
+    assert_stays 'and so has the user alias'
+    run assert_released --force
+    assert_status 0
+    assert_stderr 'release_hook is left out'
+    [[ ! -e hook.ran ]] || fail 'the hook ran'
+}
+
 a_fixed_account_may_have_two_names() {
     lease_site 'write.voms-mapfile="/atlas" cmsprod\n'
     add_account alias 43000 4300
@@ -85,5 +97,6 @@ done
 test_case 'login: a name' login_refuses 'files voms' 'with uid 1500, has the name lhcb001' \
     add_account lhcb001 1500 100
 test_cases init_takes_an_account_that_passwd_has_too a_newcomer_gets_the_next_account \
-    accounts_from_passwd_are_checked_too a_fixed_account_may_have_two_names
+    accounts_from_passwd_are_checked_too a_fixed_account_may_have_two_names \
+    the_hook_never_runs_on_another_users_things
 done_testing

@@ -17,7 +17,7 @@ done
 
 # clean_host: no pool account has anything here, and the node remembers no one.
 clean_host() {
-    rm -rf /var/lib/pam_voms /run/pam_voms /etc/{cron,at}.allow /var/tmp/* /var/spool/cron/atlas* \
+    rm -rf /var/lib/pam_voms /run/{pam_voms,systemd} /etc/{cron,at}.allow /var/tmp/* /var/spool/cron/atlas* \
         /var/{spool/cron/crontabs,lib/systemd/linger,mail,spool/mail}/*
     find "${SPOOLS[@]}" "${SHARED[@]}" -xdev -uid +41000 -uid -43000 -prune -exec rm -rf {} +
     ipcrm --all
@@ -50,7 +50,7 @@ LEFTOVERS=(
     leave_sysv_sem 'a System V semaphore, id '
     leave_sysv_msg 'a System V message queue, id '
 )
-PRECIOUS=11 # how many of them say "precious"
+export PRECIOUS=11 # how many of them say "precious"
 
 leave_crontab() { as_holder 'echo "@reboot echo precious >/tmp/cron.ran" | crontab -'; }
 leave_el_crontab() { plant /var/spool/cron/atlas001; }
@@ -95,6 +95,15 @@ for_each_leftover() {
 assert_host_is_clean() {
     assert_equal "$(find /var/spool/cron "${SPOOLS[@]}" "${SHARED[@]}" -xdev \
         \( -uid 41001 -o -name atlas001 ! -path '/tmp/test/*' \) -print)$(ipcs | grep atlas001 || true)" ''
+}
+
+# mock_systemd: the host seems to run systemd, whose commands only write to systemd.calls.
+mock_systemd() {
+    mkdir -p /run/systemd/system
+    rm -f /usr/bin/{loginctl,systemctl} systemd.calls
+    # shellcheck disable=SC2016
+    install /dev/stdin /usr/bin/loginctl <<<$'#!/bin/sh\necho "${0##*/} $*" >>/tmp/test/systemd.calls'
+    cp /usr/bin/{loginctl,systemctl}
 }
 
 # run_jobs: real cron and atd run what is due. They have done so once admin's jobs have run.

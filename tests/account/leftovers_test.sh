@@ -45,6 +45,7 @@ no_depth_hides_a_file_or_stops_the_search() {
     as_user admin perl -e "$descend"
     ulimit -n 64
     voms-map release --dry-run atlas001
+    # shellcheck disable=SC2016
     as_user atlas001 perl -e "$descend"' open my $file, ">", "door" or die'
     assert_stays 'a file, /var/tmp/folder/folder/'
 }
@@ -75,9 +76,12 @@ jobs_run_as_the_next_holder_after_a_forced_release() {
 the_sample_hook_saves_and_clears_all_though_pools_are_barred() {
     use_sample_hook
     leave_everything
+    mock_systemd
     echo admin | tee /etc/cron.allow >/etc/at.allow
     assert_released
     assert_host_is_clean
+    assert_equal "$(<systemd.calls)" 'loginctl disable-linger atlas001
+systemctl stop user@41001.service user-runtime-dir@41001.service'
     run_jobs
     [[ ! -e /tmp/cron.ran && ! -e /tmp/at.ran ]] || fail 'a job of the last holder ran'
 
@@ -107,16 +111,12 @@ the_sample_hook_follows_no_link_and_takes_any_name() {
 the_sample_hook_overwrites_no_earlier_copy() {
     use_sample_hook
     plant /var/mail/atlas001
-    assert_stays_for_a_hook_that_fails_late
-    echo later >/var/mail/atlas001
-    assert_released
-    assert_equal "$(sort "$archives"/*/mail/atlas001 | xargs)" 'later precious'
-}
-
-assert_stays_for_a_hook_that_fails_late() {
     install -m 600 /dev/null /home/atlas001/unreadable
     assert_stays 'cannot archive the home'
     rm /home/atlas001/unreadable
+    echo later >/var/mail/atlas001
+    assert_released
+    assert_equal "$(sort "$archives"/*/mail/atlas001 | xargs)" 'later precious'
 }
 
 the_sample_hook_removes_no_file_that_it_cannot_save() {
