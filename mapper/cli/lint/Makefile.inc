@@ -29,6 +29,7 @@ voms_map_SOURCES += \
 	mapper/cli/lint/lease_names.c \
 	mapper/cli/lint/leases.c \
 	mapper/cli/lint/lint.h \
+	mapper/cli/lint/metrics.c \
 	mapper/cli/lint/nss_pools.c \
 	mapper/cli/lint/pam_stack.c \
 	mapper/cli/lint/pam_stack.h \

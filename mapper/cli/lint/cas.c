@@ -64,7 +64,8 @@ static time_t check_crl(struct lint *lint, struct trust *trust, const char *file
     if (!ca_numbered_files(task, ca_dir, name, "r", &paths))
         return 0;
     if (!crl_check_ca(trust, ca, &period.end)) {
-        const char *code = paths.count == 0                             ? "crl-missing"
+        const char *code = task->reason == REASON_REVOKED               ? "ca-revoked"
+                           : paths.count == 0                           ? "crl-missing"
                            : period.end != 0 && period.end <= lint->now ? "crl-expired"
                                                                         : "crl-unusable";
 
@@ -130,7 +131,7 @@ static void check_parentage(struct lint *lint, struct trust *trust, const char *
     if (!namespaces_check_one(task, trust->policy->ca_dir, &path, 0))
         lint_report(lint, LINT_ERROR, "ca-outside-namespace", file,
                     "%s: %s; permit the sub-CA there, or remove it", file, task->detail);
-    else if (!crl_check(trust, &path) && task->reason == REASON_REVOKED)
+    else if (path.count > 1 && !crl_check(trust, &path) && task->reason == REASON_REVOKED)
         lint_report(lint, LINT_ERROR, "ca-revoked", file, "%s: the CA \"%s\" is revoked; remove it",
                     file, dn_subject(task, ca));
     task_forgive(task);
@@ -170,7 +171,7 @@ static void check_ca(struct lint *lint, struct trust *trust, const char *file, X
         return;
     }
     if (!ca_check_accepted(trust, ca)) {
-        lint_report(lint, LINT_NOTE, "ca-rejected", file, "%s", task->detail);
+        lint_report(lint, LINT_WARNING, "ca-rejected", file, "%s", task->detail);
         task_forgive(task);
         return;
     }
@@ -228,9 +229,9 @@ static void check_namespace_file(struct lint *lint, struct task *task, const cha
         if (sign != NULL)
             lint_report(
                 lint, LINT_WARNING, "namespace-extended", path,
-                "%s:%zu: this DENY looks like an extended regular expression, but \"%s\" is "
-                "plain text here, so it may deny no one; write a basic expression, with "
-                "one DENY for each alternative",
+                "%s:%zu: this DENY looks like an extended regular expression, but %s is "
+                "plain text here, so it may deny no one; write \\| \\( \\) \\+ \\? \\{ \\} for "
+                "the operators",
                 path, rules.items[i].line, sign);
     }
 
@@ -243,6 +244,26 @@ static void check_namespace_file(struct lint *lint, struct task *task, const cha
                     "correct the issuer's name",
                     path, ca.text);
     task_forgive(task);
+}
+
+/* With no MD5, a login looks only under a CA's new hash, and would miss a DENY or a CRL. */
+static void check_found(struct lint *lint, const char *path, const char *suffix)
+{
+    struct task scratch = {0};
+    const char *stem = task_strndup(&scratch, path, strlen(path) - strlen(suffix));
+    struct chain cas = {0};
+
+    if (ca_read_file(&scratch, task_printf(&scratch, "%s0", stem), &cas)) {
+        const char *found = ca_file(&scratch, lint->config->trust.ca_dir,
+                                    X509_get_subject_name(cas.certs[0]), CA_HASH_NEW, suffix);
+
+        if (access(found, F_OK) != 0 && !lint_same_cause(lint, basename(path), "old hash"))
+            lint_report(lint, LINT_ERROR, "ca-old-hash", path,
+                        "%s is named by an MD5 hash, which this host cannot compute, so no login "
+                        "reads it; link it to %s",
+                        path, found);
+    }
+    task_free(&scratch);
 }
 
 void lint_cas(struct lint *lint)
@@ -270,6 +291,8 @@ void lint_cas(struct lint *lint)
         const char *path = task_printf(&scratch, "%s/%s", ca_dir, name);
         lint_site_file(lint, path);
         has_ca |= ascii_number(suffix);
+        if (!ascii_number(suffix) && !ca_has_old_hash())
+            check_found(lint, path, suffix);
         if (ascii_number(suffix))
             check_ca_file(lint, &scratch, path);
         else if (is_policy)

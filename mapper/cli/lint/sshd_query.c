@@ -11,11 +11,6 @@
 #define NO_FOLDER "Missing privilege separation directory: "
 #define NO_HOST_KEY "no hostkeys available"
 
-const char *sshd_find(struct task *task, const char *name)
-{
-    return program_find(task, name);
-}
-
 static const char *throwaway_key(struct task *task)
 {
     EVP_PKEY *key = EVP_EC_gen("P-256");

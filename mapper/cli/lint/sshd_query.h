@@ -14,7 +14,7 @@ struct sshd_origin {
 };
 
 struct sshd_question {
-    const char *program;    /* from sshd_find() */
+    const char *program;    /* from program_find() */
     const char *config;     /* NULL for the program's own */
     struct strings options; /* more arguments for the program */
     const char *user;
@@ -25,9 +25,6 @@ struct sshd_answer {
     struct strings lines; /* each is a keyword in lower case, a space and a value */
     bool lacks_host_key;  /* sshd could read none, and answered with a throw-away key */
 };
-
-/* The path of the daemon with this name, such as "sshd", or NULL if it is not installed. */
-const char *sshd_find(struct task *task, const char *name);
 
 /*
  * Denies, in sshd's own words, if sshd refuses its configuration. So this also does the work of

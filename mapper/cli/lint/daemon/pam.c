@@ -44,7 +44,7 @@ static void check_other_line(struct lint *lint, const struct pam_line *line)
                     "%s:%zu: PAM does not know \"%s\", and refuses logins for that; correct it",
                     line->path, line->line, is_passed(line) ? line->control : line->type);
     else if (pam_line_fails_on(line, "module_unknown"))
-        check_pam_module(lint, line);
+        check_line_module(lint, line);
 }
 
 static void check_other_lines(struct lint *lint, const struct pam_stack *stack, const char *source)
@@ -92,10 +92,12 @@ static void check_config(struct lint *lint, const struct pam_stack *stack)
                     other->path, other->line, lint->config->path);
 }
 
+/* The front account's session ends at our line. */
 static const struct pam_line *refusal(const struct pam_stack *stack, const struct login *login)
 {
     return pam_trial(stack, login->user->pw_name,
-                     login->origin.address != NULL ? login->origin.address : SSHD_STRANGER);
+                     login->origin.address != NULL ? login->origin.address : SSHD_STRANGER,
+                     login->kind != LOGIN_FRONT);
 }
 
 /* pam_access may be meant to admit only the site's own networks. */

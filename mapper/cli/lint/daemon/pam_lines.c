@@ -38,7 +38,7 @@ static bool is_library(const char *path)
     return sound;
 }
 
-void check_pam_module(struct lint *lint, const struct pam_line *line)
+void check_line_module(struct lint *lint, const struct pam_line *line)
 {
     if (!lint_first(lint, "module %s", line->module_path))
         return;
@@ -228,7 +228,7 @@ static const char *check_lines(struct lint *lint, const struct pam_stack *stack)
         if (!pam_line_is_ours(line) ||
             !lint_is_our_config(lint, pam_line_option(line, "config=", NULL)))
             continue;
-        check_pam_module(lint, line);
+        check_line_module(lint, line);
         check_line(lint, line);
         if (is_common(line->path) || daemon != NULL)
             continue;

@@ -18,7 +18,7 @@ struct pam_users check_pam_files(struct lint *lint);
 void check_our_lines(struct lint *lint, const struct pam_stack *stack, const char *source);
 
 /* Reports the line's module if PAM could not load it. */
-void check_pam_module(struct lint *lint, const struct pam_line *line);
+void check_line_module(struct lint *lint, const struct pam_line *line);
 
 bool pam_line_is_ours(const struct pam_line *line);
 

@@ -141,7 +141,7 @@ static const struct pam_line *find_refusal(const struct trial *trial)
 }
 
 const struct pam_line *pam_trial(const struct pam_stack *stack, const char *account,
-                                 const char *address)
+                                 const char *address, bool with_session)
 {
     char folder[] = "/tmp/voms-map-lint.XXXXXX";
     struct task scratch = {0};
@@ -155,7 +155,8 @@ const struct pam_line *pam_trial(const struct pam_stack *stack, const char *acco
         trial.type = "account";
         refusal = find_refusal(&trial);
         trial.type = "session";
-        refusal = refusal != NULL ? refusal : find_refusal(&trial);
+        if (refusal == NULL && with_session)
+            refusal = find_refusal(&trial);
     }
     (void)unlink(task_printf(&scratch, "%s/other", folder));
     (void)unlink(task_printf(&scratch, "%s/%s", folder, trial.service));

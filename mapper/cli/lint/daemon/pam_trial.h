@@ -9,6 +9,6 @@
  * that judge and change nothing, such as pam_access, really run. The rest are taken to succeed.
  */
 const struct pam_line *pam_trial(const struct pam_stack *stack, const char *account,
-                                 const char *address);
+                                 const char *address, bool with_session);
 
 #endif
