@@ -42,7 +42,12 @@ static void check_uri(struct lint *lint, const char *string, const char *key)
 
     if (libpq_load(&scratch, &libpq) && uri_read(&scratch, &libpq, string, false, &uri)) {
         check_names(lint, &uri, key);
-        if (uri.crl_file != NULL)
+        if ((uri.crl_file != NULL || uri.crl_folder != NULL) && !uri.has_ca_file)
+            lint_report(lint, LINT_ERROR, "postgresql-bad-crl", lint->config->path,
+                        "%s: %s names CRLs but no file of CAs, so libpq would silently accept a "
+                        "revoked server; set sslrootcert to the path of the CA's certificate",
+                        lint->config->path, key);
+        else if (uri.crl_file != NULL)
             check_crl_file(lint, task_printf(lint->task, "%s", uri.crl_file));
     }
     task_free(&scratch);

@@ -12,8 +12,11 @@ static void end_open_transaction(struct channel *channel)
 struct channel *database_call(struct store *store, enum call call)
 {
     struct database *database = database_of(store);
+    const bool same_decision =
+        call != CALL_OTHER &&
+        (call > database->last_call || (call == database->last_call && call == CALL_FIND_BY_STEM));
 
-    if (call == CALL_OTHER || call <= database->last_call) {
+    if (!same_decision) {
         channel_restart(&database->channel, false);
         end_open_transaction(&database->channel);
     }

@@ -26,12 +26,14 @@ enum {
     BATCH = 5000 /* accounts a statement */
 };
 
-/* The calls of one decision come in this order, and share one deadline. find() leaves a transaction
- * open for those that follow it. */
+/*
+ * The calls of one decision come in this order, and share one deadline. find() leaves a transaction
+ * open for the calls that follow it.
+ */
 enum call {
     CALL_OPEN,
     CALL_FIND,
-    CALL_FIND_BY_STEM,
+    CALL_FIND_BY_STEM, /* may repeat */
     CALL_TAKE,
     CALL_OTHER /* has a deadline of its own */
 };

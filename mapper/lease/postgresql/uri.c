@@ -104,6 +104,8 @@ static const char *neutral_value(const PQconninfoOption *option)
 {
     if (strcmp(option->keyword, "sslcertmode") == 0)
         return "allow";
+    if (strcmp(option->keyword, "require_auth") == 0)
+        return "none,password,md5,scram-sha-256,gss";
     return option->compiled != NULL ? option->compiled : "";
 }
 
@@ -203,6 +205,7 @@ static void describe(struct task *task, const PQconninfoOption *options, struct 
     uri->crl_folder = copy_given(task, options, "sslcrldir");
     uri->key_file = copy_given(task, options, "sslkey");
     uri->trusts_system = trusts_system(options);
+    uri->has_ca_file = given(options, "sslrootcert") != NULL && !uri->trusts_system;
     for (size_t i = 0; i < COUNT_OF(file_keywords); i++) {
         const char *path = copy_given(task, options, file_keywords[i]);
 

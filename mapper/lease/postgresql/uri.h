@@ -20,6 +20,7 @@ struct uri {
     const char *crl_file;   /* may be NULL */
     const char *crl_folder; /* may be NULL */
     size_t secret_size;     /* of the largest file with a password or key, from uri_usable() */
+    bool has_ca_file;       /* without one, libpq reads no CRL */
     bool trusts_system;     /* the host's own CAs vouch for the server */
 };
 
