@@ -212,6 +212,66 @@ failover_past_a_host_that_hangs() {
     gets 2 'permit atlas002 new'
 }
 
+# The resolver sorts addresses, so each takes its turn as the silent one.
+failover_past_a_silent_address_of_the_same_name() {
+    local port address
+    port=$(server_port main)
+    configure lease_store "postgresql://pam_voms@twin.example.org:$port/leases"
+    printf '%s twin.example.org\n' 127.0.0.2 127.0.0.3 >>/etc/hosts
+    echo 'multi on' >/etc/host.conf
+    server_stop main
+    for address in 2 3; do
+        perl -MIO::Socket::INET -e 'my $silent = IO::Socket::INET->new(LocalAddr => shift,
+            Listen => 5, ReuseAddr => 1) or die; sleep 600' "127.0.0.$((5 - address)):$port" &
+        server_start main "127.0.0.$address"
+        wait_for is_listening "127.0.0.$((5 - address))" "$port"
+        gets 1 'permit atlas001 held'
+        server_stop main
+        kill $!
+        wait $! || true
+    done
+}
+
+is_listening() { (: <"/dev/tcp/$1/$2") 2>/dev/null; }
+
+a_name_that_cannot_be_looked_up_is_passed_over() {
+    configure lease_store 'postgresql://pam_voms@gone.example.org/leases'
+    pools_are_refused 'cannot look up gone.example.org'
+    configure lease_store "postgresql://pam_voms@gone.example.org,localhost:$(server_port main)/leases"
+    gets 1 'permit atlas001 held'
+}
+
+unused_accounts_go_first_however_one_was_freed() {
+    fill 3
+    release atlas002
+    sql main "UPDATE accounts SET name = NULL, leased = NULL, last_use = NULL
+        WHERE account = 'atlas001'"
+    MODE=preview gets 4 'permit atlas004 new'
+    fill 4 20
+    gets 21 'permit atlas001 new'
+    gets 22 'permit atlas002 new'
+}
+
+a_first_login_reads_no_whole_table() {
+    local before
+    sql main "INSERT INTO accounts (account, name, leased, last_use)
+            SELECT 'other' || n, '%other' || n, now(), now() FROM generate_series(1, 5000) AS n;
+        INSERT INTO accounts (account, recycled)
+            SELECT 'atlas' || n, true FROM generate_series(100, 5000) AS n; ANALYZE"
+    before=$(rows_read)
+    gets 2 'permit atlas002 new'
+    assert_equal "$(store_call stem "${NAME%1}2:")" "atlas002 ${NAME%1}2:atlas"
+    (($(rows_read) - before < 100))
+}
+
+# A backend reports its counts as it ends.
+rows_read() {
+    wait_for no_logins
+    sql main "SELECT seq_tup_read + idx_tup_fetch FROM pg_stat_user_tables WHERE relname = 'accounts'"
+}
+
+no_logins() { ! backends main "usename = 'pam_voms'"; }
+
 test_cases \
     the_database_enforces_one_holder_and_one_account \
     init_may_run_again_and_on_many_nodes_at_once \
@@ -227,6 +287,10 @@ test_cases \
     a_server_that_is_slow_to_answer \
     a_connection_that_is_cut_takes_no_lease \
     a_database_that_is_read_only \
+    unused_accounts_go_first_however_one_was_freed \
+    a_first_login_reads_no_whole_table \
+    a_name_that_cannot_be_looked_up_is_passed_over \
+    failover_past_a_silent_address_of_the_same_name \
     failover_to_a_standby \
     failover_past_a_host_that_hangs
 done_testing

@@ -131,6 +131,93 @@ the_environment_picks_no_server_and_no_option() {
     PGDATESTYLE=German PGCONNECT_TIMEOUT=junk gets 1 'permit atlas001 new'
 }
 
+# Every name in libpq that could be a variable's, but for the two that deny.
+no_bad_value_in_the_environment_denies_a_login() {
+    local settings
+    mapfile -t settings < <(tr '\0' '\n' <"$(libpq_file)" | grep -axE 'PG[A-Z_]+' |
+        grep -vxE 'PGSERVICE|PGLOCALEDIR' | sed 's/$/=junk/')
+    assert_contains "${settings[*]}" PGGEQO=junk
+    echo 'auth required pam_voms.so' >/etc/pam.d/gate
+    run "${PRELOAD[@]}" env "${settings[@]}" pamtester -E "X509_USER_PROXY=$PWD/crowd/1.pem" gate grid \
+        authenticate
+    assert_audit decision=permit account=atlas001
+}
+
+libpq_file() { realpath "$(ldconfig -p | awk '$1 == "libpq.so.5" && !seen++ { print $NF }')"; }
+
+the_pooler_works_as_documented() {
+    use_the_pooler
+    voms-map init >/dev/null
+    gets 1 'permit atlas001 new'
+    PGGEQO=off gets 1 'permit atlas001 held'
+    install -m 644 crowd/1.pem held.pem
+    run as_user voms-keys "$TEST_BUILDDIR/tests/lease/storm" -m held <<<"$CONF held.pem"
+    assert_equal "$stdout" 'held.pem permit atlas001 held'
+    sed -i s/WRITER/WRITER2/ /etc/security/leases.pgpass
+    syslog_clear
+    refused 'authentication failed'
+}
+
+use_the_pooler() {
+    [[ -S /run/postgresql/.s.PGSQL.6432 ]] || documented_pooler
+    sed -i '/^lease_store\(_reader\)\? =/d' "$CONF"
+    documented_pooled_node "$CONF"
+}
+
+# After the module, pam_exec copies the memory of the process that made the decision.
+cat >/etc/copy-memory <<'END'
+#!/usr/bin/perl
+my $process = '/proc/' . getppid;
+open my $maps, '<', "$process/maps" or die;
+open my $memory, '<', "$process/mem" or die;
+open my $copy, '>', '/tmp/test/memory' or die;
+while (<$maps>) {
+    my ($start, $end) = map { hex } /^(\w+)-(\w+) rw/ or next;
+    next if $end - $start > 1 << 26; # ASan's shadow
+    sysseek $memory, $start, 0;
+    print $copy $bytes if sysread $memory, $bytes, $end - $start;
+}
+END
+chmod 755 /etc/copy-memory
+
+# leaves_no_secret direct|AUTH_TYPE right|wrong DECISION: with an AUTH_TYPE, through the pooler.
+leaves_no_secret() {
+    local secret=Zq7-a-password-that-is-longer-than-a-heap-header-right
+    sql db "ALTER ROLE pam_voms PASSWORD '$secret'"
+    trap 'sql db "ALTER ROLE pam_voms PASSWORD '\''WRITER'\''"' EXIT
+    if [[ $1 != direct ]]; then
+        use_the_pooler
+        sed -i "s/WRITER/$secret/" /etc/pgbouncer/userlist.txt
+        sed -i "s/^auth_type.*/auth_type = $1/" /etc/pgbouncer/pgbouncer.ini
+        reload_the_pooler
+    fi
+    sed -i "s/WRITER/${secret%right}$2/" /etc/security/leases.pgpass
+    printf 'auth optional %s\n' pam_voms.so 'pam_exec.so seteuid /etc/copy-memory' >/etc/pam.d/gate
+    rm -f memory
+    ASAN_OPTIONS+=:max_free_fill_size=1000000 preloaded \
+        pamtester -E "X509_USER_PROXY=$PWD/crowd/1.pem" gate grid authenticate &>/dev/null
+    assert_audit "decision=$3"
+    grep -qa leases.pgpass memory
+    assert_equal "$(grep -ca heap-header memory || true)" 0
+}
+
+preloaded() { LD_PRELOAD=$TEST_SANITIZER_RUNTIME ASAN_OPTIONS=$ASAN_OPTIONS:detect_leaks=0 "$@"; }
+
+reload_the_pooler() {
+    : >/var/log/postgresql/pgbouncer.log
+    kill -HUP "$(</run/postgresql/pgbouncer.pid)"
+    wait_for grep -q SIGHUP /var/log/postgresql/pgbouncer.log
+}
+
+lint_advises_an_address() {
+    run voms-map lint --json
+    assert_json '[.findings[].code | select(startswith("postgresql"))]' '[]'
+    edit_uri 's/hostaddr=[^&]*&//'
+    run voms-map lint --json
+    assert_json '.findings[] | select(.message | contains("add hostaddr")) | .code' \
+        postgresql-no-hostaddr
+}
+
 the_environment_fills_no_gap_in_the_uri() {
     edit_uri 's,=.*,= "postgresql:///leases?user=postgres",'
     PGHOST=$PWD/nothing PGREQUIREPEER=nobody gets 1 'permit atlas001 new'
@@ -156,7 +243,7 @@ bad_uri() {
 
 libpq_is_needed_only_where_it_is_configured() {
     local library hidden
-    library=$(realpath "$(ldconfig -p | awk '$1 == "libpq.so.5" { print $NF; exit }')")
+    library=$(libpq_file)
     # shellcheck disable=SC2016
     hidden=(unshare --mount sh -c 'mount --bind /dev/null "$0" && exec "$@"' "$library")
     run "${hidden[@]}" voms-map map crowd/1.pem
@@ -181,9 +268,16 @@ test_cases \
     the_environment_gives_no_password \
     the_environment_gives_no_ca \
     the_environment_picks_no_server_and_no_option \
+    no_bad_value_in_the_environment_denies_a_login \
+    the_pooler_works_as_documented \
+    lint_advises_an_address \
     the_environment_fills_no_gap_in_the_uri \
     a_service_file_is_never_read \
     libpq_is_needed_only_where_it_is_configured
+for route in direct md5 plain scram-sha-256; do
+    test_case "a login leaves no password in memory ($route)" leaves_no_secret $route right permit
+    test_case "nor does a refused one ($route)" leaves_no_secret $route wrong deny
+done
 while read -r uri cause; do
     test_case "the URI $uri is refused" bad_uri "$uri" "$cause"
 done <<'END'
