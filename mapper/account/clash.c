@@ -1,9 +1,10 @@
 #include "mapper/account/clash.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "mapper/base/sitefile.h"
 
@@ -18,49 +19,82 @@ bool group_is_for_admins(const char *name)
     return false;
 }
 
-/*
- * Finds a line of /etc/passwd or /etc/group that gives the id to another name. NSS would tell only
- * the first that has it, and takes ten times as long to list them all.
- */
-static bool find_other(struct task *task, const char *path, const char *name, unsigned id,
-                       const char **other)
+/* Who has an id in /etc/passwd or /etc/group. */
+struct listing {
+    const char *name; /* that should have it */
+    unsigned id;
+
+    bool listed;       /* the answer: that name has it there */
+    const char *other; /* another name that has it, or NULL */
+};
+
+/* The id is a line's third field. */
+static void search_lines(struct task *task, const char *lines, size_t length,
+                         struct listing *listing)
 {
-    const char *field = task_printf(task, ":%u:", id);
-    FILE *file = fopen(path, "re");
-    char *line = NULL;
-    size_t size = 0;
+    char field[16];
+    const size_t size = (size_t)snprintf(field, sizeof field, ":%u:", listing->id);
+    const char *end = lines + length;
 
-    *other = NULL;
-    if (file == NULL)
-        return errno == ENOENT || deny_unreadable(task, path, errno);
-    while (*other == NULL && getline(&line, &size, file) >= 0) {
-        char *password = strchr(line, ':');
-        const char *number = password != NULL ? strchr(password + 1, ':') : NULL;
+    for (const char *hit = lines;
+         listing->other == NULL && (hit = memmem(hit, (size_t)(end - hit), field, size)) != NULL;
+         hit++) {
+        const char *newline = memrchr(lines, '\n', (size_t)(hit - lines));
+        const char *line = newline != NULL ? newline + 1 : lines;
+        const char *colon = memchr(line, ':', (size_t)(hit - line));
 
-        if (number == NULL || *line == '#' || strncmp(number, field, strlen(field)) != 0)
+        if (*line == '#' || colon == NULL || memrchr(line, ':', (size_t)(hit - line)) != colon)
             continue;
-        *password = '\0';
-        if (strcmp(line, name) != 0)
-            *other = task_printf(task, "%s", line);
+
+        const char *name = task_strndup(task, line, (size_t)(colon - line));
+        if (strcmp(name, listing->name) == 0)
+            listing->listed = true;
+        else
+            listing->other = name;
+    }
+}
+
+/* NSS would tell only the first name that has the id, and is too slow at listing them all. */
+static bool search_file(struct task *task, const char *path, struct listing *listing)
+{
+    const int fd = open(path, O_RDONLY | O_CLOEXEC);
+    char buffer[16384];
+    size_t kept = 0;
+    ssize_t got = 1;
+
+    if (fd < 0)
+        return errno == ENOENT || deny_unreadable(task, path, errno);
+    while (got > 0 &&
+           (got = TEMP_FAILURE_RETRY(read(fd, buffer + kept, sizeof buffer - kept))) >= 0) {
+        const size_t length = kept + (size_t)got;
+        const char *newline = memrchr(buffer, '\n', length);
+        /* A line that is cut short waits for its rest, unless it fills the buffer. */
+        const size_t whole = newline != NULL                       ? (size_t)(newline + 1 - buffer)
+                             : got == 0 || length == sizeof buffer ? length
+                                                                   : 0;
+
+        search_lines(task, buffer, whole, listing);
+        kept = length - whole;
+        memmove(buffer, buffer + whole, kept);
     }
 
-    const bool good = *other != NULL || feof(file) || deny_unreadable(task, path, errno);
-    free(line);
-    (void)fclose(file);
+    const bool good = got == 0 || deny_unreadable(task, path, errno);
+    (void)close(fd);
     return good && !task->starved;
 }
 
 bool uid_is_unique(struct task *task, const struct passwd *user)
 {
+    struct listing listing = {.name = user->pw_name, .id = user->pw_uid};
     const struct passwd *first = NULL;
-    const char *other = NULL;
 
-    if (!user_by_id(task, user->pw_uid, &first))
+    /* For a user who is in the file, NSS would only read it again. */
+    if (!search_file(task, "/etc/passwd", &listing) ||
+        (!listing.listed && !user_by_id(task, user->pw_uid, &first)))
         return false;
-    if (first != NULL && strcmp(first->pw_name, user->pw_name) != 0)
-        other = first->pw_name;
-    else if (!find_other(task, "/etc/passwd", user->pw_name, user->pw_uid, &other))
-        return false;
+
+    const char *other = first != NULL && strcmp(first->pw_name, user->pw_name) != 0 ? first->pw_name
+                                                                                    : listing.other;
     return other == NULL ||
            deny(task, REASON_ACCOUNT_REFUSED,
                 "the account %s has uid %u, and so has the user %s; the site's admins must give "
@@ -83,7 +117,6 @@ static bool check_group(struct task *task, const struct passwd *user, const stru
 {
     const struct group *by_id = NULL;
     const struct group *by_name = NULL;
-    const char *other = NULL;
 
     if (!group_by_id(task, user->pw_gid, &by_id))
         return false;
@@ -94,12 +127,13 @@ static bool check_group(struct task *task, const struct passwd *user, const stru
                     user->pw_name, user->pw_gid, by_id->gr_name);
     if (pool == NULL)
         return true;
-    if (!group_by_name(task, pool->group, &by_name) ||
-        !find_other(task, "/etc/group", pool->group, pool->gid, &other))
+
+    struct listing listing = {.name = pool->group, .id = pool->gid};
+    if (!group_by_name(task, pool->group, &by_name) || !search_file(task, "/etc/group", &listing))
         return false;
 
-    const struct group listed = {.gr_name = (char *)other, .gr_gid = pool->gid};
-    const struct group *const groups[] = {by_id, by_name, other != NULL ? &listed : NULL};
+    const struct group listed = {.gr_name = (char *)listing.other, .gr_gid = pool->gid};
+    const struct group *const groups[] = {by_id, by_name, listing.other != NULL ? &listed : NULL};
     for (size_t i = 0; i < COUNT_OF(groups); i++) {
         const char *clash = clash_of_group(task, pool, groups[i]);
 

@@ -7,8 +7,9 @@
 #include "mapper/nss/pools.h"
 
 /*
- * Denies with account-refused if another user has this uid: one in /etc/passwd, or the one that NSS
- * gives for the uid. It lists no directory, and so is quick enough for a login.
+ * Denies with account-refused if another user has this uid: one in /etc/passwd or, for a user who
+ * is not in that file, the one that NSS gives for the uid. It lists no directory, and so is quick
+ * enough for a login.
  */
 bool uid_is_unique(struct task *task, const struct passwd *user);
 

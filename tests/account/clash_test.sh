@@ -63,6 +63,21 @@ accounts_from_passwd_are_checked_too() {
     assert_refused 1 'which is the group sudo'
 }
 
+# The file is read in pieces of 16 KiB, and each turn moves the line along the end of one.
+a_clash_is_found_wherever_its_line_lies() {
+    lease_site
+    log_in 1
+    for room in 1 3 8 11 15 40 -20000; do
+        cp passwd /etc
+        printf '#%*s\nalias:x:41001:100::/:/bin/sh' $((16382 - room - $(stat -c %s passwd))) '' \
+            >>/etc/passwd
+        assert_refused 1 'and so has the user alias;'
+    done
+    cp passwd /etc
+    printf '%s\n' '#old:x:41001:100::/:/bin/sh' 'other:x:1500:41001::/:/bin/sh' >>/etc/passwd
+    assert_equal "$(log_in 1)" atlas001
+}
+
 the_hook_never_runs_on_another_users_things() {
     lease_site
     log_in 1
@@ -98,5 +113,5 @@ test_case 'login: a name' login_refuses 'files voms' 'with uid 1500, has the nam
     add_account lhcb001 1500 100
 test_cases init_takes_an_account_that_passwd_has_too a_newcomer_gets_the_next_account \
     accounts_from_passwd_are_checked_too a_fixed_account_may_have_two_names \
-    the_hook_never_runs_on_another_users_things
+    the_hook_never_runs_on_another_users_things a_clash_is_found_wherever_its_line_lies
 done_testing
