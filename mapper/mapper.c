@@ -262,6 +262,8 @@ void mapper_decide(const struct request *request, struct decision *decision)
     if (decision->permit && request->mode == LEASE_TAKE && request->has_no_session)
         remember_login(decision);
     (void)ERR_pop_to_mark();
+    /* The decision lasts as long as the session, and sshd's unprivileged child inherits it. */
+    task_close_descriptors(run.task);
 
     if (decision->permit)
         run.task->reason = REASON_NONE; /* at worst, memory ran out for a last warning */

@@ -61,8 +61,6 @@ void sitefile_close(struct sitefile *file)
     file->fd = -1;
 }
 
-TASK_OWNER(own_sitefile, struct sitefile, sitefile_close)
-
 struct sitefile *sitefile_open(struct task *task, const char *path, enum presence presence)
 {
     struct sitefile *file = task_alloc(task, sizeof *file);
@@ -70,7 +68,7 @@ struct sitefile *sitefile_open(struct task *task, const char *path, enum presenc
     if (file == NULL)
         return NULL;
     *file = (struct sitefile){.task = task, .path = path, .fd = -1};
-    if (own_sitefile(task, file) == NULL)
+    if (!task_own_descriptor(task, &file->fd))
         return NULL;
 
     path_refresh(path);

@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 /* One malloc a block, so that a sanitizer sees the end of each. */
 struct task_block {
@@ -75,6 +76,27 @@ void *task_own(struct task *task, void *object, void (*release)(void *))
     block->release = release;
     block->object = object;
     return object;
+}
+
+static void close_descriptor(void *object)
+{
+    int *fd = object;
+
+    if (*fd >= 0)
+        (void)close(*fd);
+    *fd = -1;
+}
+
+bool task_own_descriptor(struct task *task, int *fd)
+{
+    return task_own(task, fd, close_descriptor) != NULL;
+}
+
+void task_close_descriptors(struct task *task)
+{
+    for (const struct task_block *block = task->blocks; block != NULL; block = block->next)
+        if (block->release == close_descriptor)
+            close_descriptor(block->object);
 }
 
 const char *task_strndup(struct task *task, const char *bytes, size_t length)

@@ -55,6 +55,12 @@ void *task_grow(struct task *task, void *items, size_t count, size_t item_size);
  */
 void *task_own(struct task *task, void *object, void (*release)(void *));
 
+/* Has the task close the descriptor and set it to -1, unless it is -1 by then. */
+bool task_own_descriptor(struct task *task, int *fd);
+
+/* Closes those descriptors now, for a task whose memory must last longer. */
+void task_close_descriptors(struct task *task);
+
 /* Defines `type *name(task, type *)`, a typed task_own(). */
 /* NOLINTBEGIN(bugprone-macro-parentheses): a type name takes no parentheses. */
 #define TASK_OWNER(name, type, release)                                                            \
