@@ -82,10 +82,21 @@ static const char *exact_dn(struct task *task, const char *pattern)
     return text_string(&dn);
 }
 
+/* A lease from OpenSSL 1 has `/` between the values of one RDN, and a ban may come from a lease. */
+static bool is_exactly(struct task *task, const struct dn *dn, const char *text)
+{
+    struct text older = {.task = task};
+
+    for (const char *next = dn->text; *next != '\0'; next++)
+        text_add_char(&older, (char)(*next == '+' && next[-1] != '\\' ? '/' : *next));
+    return dn_equals(task, dn, text) ||
+           strcmp(dn_key(task, text_string(&older)), dn_key(task, text)) == 0;
+}
+
 static bool bans_dn(struct task *task, const struct rule *rule, const struct suspect *suspect)
 {
     if (rule->exact)
-        return dn_equals(task, suspect->dn, exact_dn(task, rule->patterns[0]));
+        return is_exactly(task, suspect->dn, exact_dn(task, rule->patterns[0]));
     return match_printed(rule, suspect->dn) || names_dn(task, rule->patterns[0], suspect) ||
            (rule->uncut != NULL &&
             names_dn(task, longer_pattern(task, rule->uncut, suspect->dn->text), suspect));
