@@ -124,8 +124,8 @@ bool ca_check_accepted(struct trust *trust, const X509 *ca)
     for (size_t i = 0; set != NULL && i < set->cas.count; i++)
         if (set->rejected_in[i] != NULL && certs_share_key(set->cas.certs[i], ca))
             return deny(trust->task, REASON_UNTRUSTED,
-                        "this site does not trust the CA \"%s\": the trust settings in %s reject "
-                        "it; to trust it, clear them with openssl x509 -clrreject -clrtrust",
+                        "this site does not trust the CA \"%s\"; to trust it, clear the settings "
+                        "that reject it in %s, with openssl x509 -clrreject -clrtrust",
                         dn_subject(trust->task, ca), set->rejected_in[i]);
     return set != NULL;
 }

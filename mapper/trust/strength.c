@@ -96,7 +96,7 @@ bool strength_check_host(struct task *task, const X509 *signer, int digest, cons
                 "%s is signed with %s, which this host's crypto policy turns off; have it made "
                 "again with SHA-256%s",
                 what, digest == NID_sha1 ? "SHA-1" : "MD5",
-                digest == NID_sha1 ? ", or let OpenSSL verify SHA-1 signatures (on Enterprise "
+                digest == NID_sha1 ? ", or set the policy to allow SHA-1 (on Enterprise "
                                      "Linux 9, update-crypto-policies --set DEFAULT:SHA1)"
                                    : "");
 }

@@ -142,6 +142,7 @@ taken 'trailing comments' "crl = require // it's\nfront_account = 'anyone'# \"qu
 # shellcheck disable=SC2016
 taken 'anything in a comment' '# ${HOME} caf\xe9 \xe2\x80\x9c\nfront_account = anyone\n'
 taken 'a list over several lines' 'hostnames = {\n a, # one\n b,\n}\nfront_account = anyone\n'
+taken 'a value on the next line' 'hostnames +=\n {"a+b"}\nfront_account =\n anyone\n'
 taken 'a # inside quotes' 'hostnames = {"a#b"} front_account = anyone\n'
 
 refused 'cadir = /etc' cadir
@@ -149,6 +150,20 @@ refused 'CRL = off' CRL
 refused 'required = true' required
 refused 'auth_context {\n  crl = off\n}' crl 1
 refused 'crl off' crl
+for sign in '=+' '+ =' '= +' '++='; do
+    refused "ban $sign {\"dn:/a\"}" 'a stray +'
+done
+refused 'ca_dir = /a+b' 'a stray +'
+for key in hostnames ban ca_dir; do
+    refused "$key =" "$key has no value"
+done
+refused 'ban += # none yet\n' 'ban has no value'
+refused 'hostnames =\nauth_context {}' 'hostnames has no value'
+refused 'auth_context {\n  issuers =\n}' 'issuers has no value' 1
+refused 'hostnames' 'hostnames is not'
+refused 'hostnames = {a,' 'the { of hostnames is not closed'
+refused 'max_proxy_lifetime = 12:00' 12h
+refused 'max_ac_lifetime = -1' 12h
 refused 'crl = off;' 'off;'
 refused 'crl = {off}' "'{'"
 refused 'include("/etc/passwd")' include

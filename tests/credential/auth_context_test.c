@@ -111,6 +111,9 @@ static void the_instant_is_a_date_and_time(void **state)
 {
     assert_int_equal(parse(*state, CONTEXT(INFO_AT("2024-01-01T00:00:00", ""))).instant,
                      1704067200);
+    assert_int_equal(parse(*state, CONTEXT(INFO_AT("2023-12-31T24:00:00Z", ""))).instant,
+                     1704067200);
+    assert_bad(state, "not a date and time", CONTEXT(INFO_AT("2023-12-31T24:00:01Z", "")));
     assert_bad(state, "not a date and time", CONTEXT(INFO_AT("2024-01-01", "")));
     assert_bad(state, "not a date and time", CONTEXT(INFO_AT("2024-02-30T00:00:00Z", "")));
 }

@@ -157,9 +157,32 @@ static void no_changed_byte_is_permitted(void **state)
     job_end(&job);
 }
 
+static void a_spoiled_layout_is_named(void **state)
+{
+    static const char *const spoiled[][2] = {{"\r", "bare CR"},
+                                             {" ", "line ends are lost"},
+                                             {"\\n", "line ends are lost"},
+                                             {"\n  ", "indented"}};
+    struct job job;
+
+    (void)state;
+    job_start(&job, fresh_site(NULL), NULL);
+
+    const char *path = job_printf(&job, "%s/proxy.pem", job.site);
+    const char *good = job_printf(&job, "\n%s", (const char *)read_file(&job, path).data);
+    for (size_t i = 0; i < COUNT_OF(spoiled); i++) {
+        write_file(&job, path, bytes_of(replace_all(&job, good, "\n", spoiled[i][0])), 0600);
+        assert_site_denies(job.site, "malformed", spoiled[i][1]);
+    }
+    write_file(&job, path, bytes_of(replace_all(&job, good, "\n", "\r\n")), 0600);
+    assert_site_permits(job.site);
+    job_end(&job);
+}
+
 int main(void)
 {
     const struct CMUnitTest others[] = {
+        cmocka_unit_test(a_spoiled_layout_is_named),
         cmocka_unit_test(text_around_the_blocks_is_skipped),
         cmocka_unit_test(a_file_cut_inside_a_block_is_malformed),
         cmocka_unit_test(der_must_end_with_a_certificate),

@@ -53,13 +53,13 @@
  *   target=TEXT*  target_type=uri|dns|group  targets_critical=no
  *   tag=NAME,VALUE,QUALIFIER*  tag_authority=TEXT  certs=NAME,NAME...|none
  *   bare=certs,tags,targets (as the specification has them, less a SEQUENCE than in the field)
- *   in=N (which proxy carries it; 1 is the one that the user signed)
+ *   in=N (which proxy carries it; 1 is the one that the user signed, and 0 the user's certificate)
  *
  * PROXY FILES take these, and the fields above behind a prefix: user. for the end entity;
  * proxy., proxy2... in order of delegation; ac., ac2... in order of appearance.
  *   dn=DN and fqan=TEXT* are short for user.subject and ac.fqan;  user=NAME picks an end entity
  *   proxies=N and acs=N  (0 for none; by default 1, or the highest prefix)
- *   proxy.acs=bare|critical|twice  (the extension that carries the ACs)
+ *   proxy.acs=bare|critical|twice  (the extension that carries the ACs)  file.user_acs=critical
  *   file.order=leaf,key,chain  (also root, reversed for the chain backwards, and any NAME)
  *   file.key=pkcs1|pkcs8|encrypted|encrypted-pkcs1|bogus|KEY  (bogus: right modulus, wrong secret)
  *   file.format=pem|crlf|der  file.mode=0600

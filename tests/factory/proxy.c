@@ -2,6 +2,7 @@
 #include <openssl/pem.h>
 #include <string.h>
 
+#include "mapper/credential/ossl.h"
 #include "tests/factory/factory.h"
 #include "tests/factory/party.h"
 
@@ -28,27 +29,53 @@ static long how_many(struct job *job, const char *name, const char *stem)
     return field_number((struct scope){job, ""}, name, highest);
 }
 
+/* The ACs that the certificate at this level carries. Level 0 is the user's own. */
+static struct bytes acs_at(struct job *job, const struct party *user, long level, long proxies)
+{
+    const long acs = how_many(job, "acs", "ac");
+    struct bytes carried = NOTHING;
+
+    for (long number = 1; number <= acs; number++) {
+        const struct scope ac = numbered_scope(job, "ac", number);
+        const long carrier =
+            proxies > 0 || field(ac, "in", NULL) != NULL ? field_number(ac, "in", 1) : -1;
+
+        MUST(carrier <= proxies);
+        if (carrier == level) {
+            const struct bytes made = ac_make(ac, user);
+
+            carried = DER(job, 0, carried, made);
+        }
+    }
+    return carried;
+}
+
+/* An AC names its holder's serial, so the certificate is made first and then signed again. */
+static const struct party *with_acs(struct job *job, const struct party *user, struct bytes acs)
+{
+    const unsigned char *der = user->cert.data;
+    X509 *cert = own_cert(&job->task, d2i_X509(NULL, &der, (long)user->cert.length));
+    const bool critical = field_is((struct scope){job, "file."}, "user_acs", "critical");
+    X509_EXTENSION *extension = X509V3_EXT_nconf(
+        NULL, NULL, VOMS_OID(5), extension_der(job, critical, SEQUENCE(job, SEQUENCE(job, acs))));
+    struct party *party = job_alloc(job, sizeof *party);
+
+    MUST(X509_add_ext(cert, extension, -1) == 1 &&
+         X509_sign(cert, user->signer->key->pair, EVP_sha256()) > 0);
+    X509_EXTENSION_free(extension);
+    *party = *user;
+    party->cert = der_item(job, cert, ASN1_ITEM_rptr(X509));
+    return party;
+}
+
 static const struct party *delegate(struct job *job, const struct party *user)
 {
     const long proxies = how_many(job, "proxies", "proxy");
-    const long acs = how_many(job, "acs", "ac");
-    const struct party *leaf = user;
+    const struct bytes own = acs_at(job, user, 0, proxies);
+    const struct party *leaf = own.length > 0 ? with_acs(job, user, own) : user;
 
     for (long level = 1; level <= proxies; level++) {
-        struct bytes carried = NOTHING;
-
-        for (long number = 1; number <= acs; number++) {
-            const struct scope ac = numbered_scope(job, "ac", number);
-            const long carrier = field_number(ac, "in", 1);
-
-            MUST(carrier >= 1 && carrier <= proxies);
-            if (carrier == level) {
-                const struct bytes made = ac_make(ac, user);
-
-                carried = DER(job, 0, carried, made);
-            }
-        }
-
+        const struct bytes carried = acs_at(job, user, level, proxies);
         struct party *proxy = cert_make_proxy(numbered_scope(job, "proxy", level),
                                               numbered(job, "proxy", level), leaf, carried);
         /* So that later fields can name it. */

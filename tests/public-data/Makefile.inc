@@ -8,5 +8,6 @@ EXTRA_DIST += \
 	tests/public-data/mapfiles.sh \
 	tests/public-data/ngx-voms.sh \
 	tests/public-data/osg.sh \
+	tests/public-data/pkits.sh \
 	tests/public-data/rfc7773.sh \
 	tests/public-data/run

@@ -187,6 +187,28 @@ static const struct verdict rows[] = {
            "ac.in=2"),
     DENY("an empty sequence hides no older AC", "malformed", "empty",
          "proxy2.ext." VOMS(5) "=DER:30023000", "", "proxies=2"),
+
+    PERMIT("an AC in the user's certificate", "ac.in=0", "want.fqans=/atlas"),
+    PERMIT("an AC in a certificate with no proxy", "ac.in=0", "proxies=0",
+           "file.user_acs=critical"),
+    DENY("a ban sees the AC in the user's certificate", "banned", "",
+         "write.ban-voms-mapfile=\"/atlas\"", "", "ac.in=0"),
+    DENY("a bad AC in the user's certificate", "ac-untrusted", "", "ac.signature=forged", "",
+         "ac.in=0"),
+    PERMIT("a proxy's AC is newer than the certificate's", "ac.in=0", "ac.fqan=/cms",
+           "ac2.fqan=/atlas", "want.fqans=/atlas"),
+
+    DENY("a target's user name is no host", "ac-target", "",
+         "ac.target=https://gate.example.org:pw@other.example.org/",
+         "ac.target=https://other.example.org:pw@gate.example.org/", NULL),
+    DENY("a target's query is no host", "ac-target", "",
+         "ac.target=other.example.org/?to=https://gate.example.org",
+         "ac.target=https://gate.example.org?to=other", NULL),
+    DENY("a target's port is a number", "ac-target", "",
+         "ac.target=gate.example.org:other.example.org", "ac.target=gate.example.org:22", NULL),
+    DENY("a target that readers differ on", "ac-target", "",
+         "ac.target=https://other.example.org\\\\@gate.example.org/", "", NULL),
+    PERMIT("an authority with no port", "ac.authority=atlas://voms.example.org"),
 };
 /* NOLINTEND(bugprone-suspicious-missing-comma) */
 

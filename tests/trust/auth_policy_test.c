@@ -42,6 +42,9 @@ int main(void)
 
     const struct verdict rows[] = {
         PERMIT("a critical SAML context is understood", CRITICAL(saml), POLICY(REQUIRED)),
+        DENY("a context silent on the login hides no other", "auth-context", "does not say",
+             PLAIN(bare, bare), PLAIN(bare, saml),
+             POLICY("identity_providers = {\"" SAML_IDP "\"}")),
         DENY("a critical unknown type denies", "auth-context", OTHER_TYPE, CRITICAL(other),
              PLAIN(other), ""),
         DENY("a critical unknown type beside SAML denies", "auth-context", OTHER_TYPE,

@@ -93,6 +93,16 @@ static const struct verdict rows[] = {
          "ac.in=2", "proxy.append=/CN=1",
          LSC(GOOD NEXT FACTORY_USER_DN "/CN=1\n" FACTORY_USER_DN "\n")),
     DENY("no certificates in the AC", UNTRUSTED, "", "ac.certs=none", "", NULL),
+
+    PERMIT("a second pair with no separator",
+           LSC(GOOD "/DC=next/CN=voms.example.org\n/DC=next/CN=CA\n")),
+    DENY("the server is in the second pair", UNTRUSTED, FILE_NAME, LSC(OTHER OTHER),
+         LSC(OTHER GOOD), NULL),
+    DENY("pairs do not mix", UNTRUSTED, FILE_NAME, LSC("/CN=a\n" SERVER "\n" CA "\n/CN=b\n"), "",
+         NULL),
+    DENY("each line is the next issuer", UNTRUSTED, FILE_NAME,
+         LSC(SERVER "\n" SUBCA "\n/CN=Other CA\n"), LSC(SERVER "\n" SUBCA "\n" CA "\n"),
+         UNDER_SUBCA),
 };
 /* NOLINTEND(bugprone-suspicious-missing-comma) */
 
@@ -148,12 +158,38 @@ static void an_installed_certificate_is_checked_like_any(void **state)
                        "");
 }
 
+static const char *with_lsc(const char *site, const char *text)
+{
+    struct job job;
+
+    job_start(&job, site, NULL);
+    write_file(&job, job_printf(&job, "%s/" FILE_NAME, site), bytes_of(text), 0644);
+    job_end(&job);
+    return site;
+}
+
+static void an_lsc_file_takes_precedence(void **state)
+{
+    static const char *const tries[] = {"ac.certs=voms", "ac.certs=none",
+                                        "ac.host=old.example.org"};
+
+    (void)state;
+    for (size_t i = 0; i < COUNT_OF(tries); i++) {
+        const char *site = old_site("voms", "atlas/old.pem", FIELDS(tries[i]));
+
+        assert_site_denies(with_lsc(site, OTHER), UNTRUSTED, FILE_NAME);
+        assert_site_denies(with_lsc(site, ""), UNTRUSTED, FILE_NAME);
+        assert_site_permits(with_lsc(site, GOOD));
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest others[] = {
         cmocka_unit_test(the_servers_certificate_vouches_for_it),
         cmocka_unit_test(a_certificate_vouches_for_its_own_vo_and_key),
         cmocka_unit_test(a_certificate_at_the_top_serves_only_vos_with_no_folder),
+        cmocka_unit_test(an_lsc_file_takes_precedence),
         cmocka_unit_test(an_installed_certificate_is_checked_like_any),
     };
 
