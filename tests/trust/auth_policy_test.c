@@ -35,6 +35,8 @@ int main(void)
     const struct bytes saml = context_der(job, AUTH_CONTEXT_SAML, CONTEXT(INFO("") ROLES));
     const struct bytes other = context_der(job, OTHER_TYPE, "<not xml");
     const struct bytes bare = context_der(job, AUTH_CONTEXT_SAML, CONTEXT(ROLES));
+    const struct bytes weak =
+        context_der(job, AUTH_CONTEXT_SAML, replace_all(job, CONTEXT(INFO("")), "loa3", "loa1"));
 #define PLAIN(...) contexts_field(job, "user.ext", false, SEQUENCE(job, __VA_ARGS__))
 #define CRITICAL(...) contexts_field(job, "user.ext", true, SEQUENCE(job, __VA_ARGS__))
 #define ON(owner, critical, context) contexts_field(job, owner, critical, SEQUENCE(job, context))
@@ -90,8 +92,8 @@ int main(void)
              POLICY("class_refs = {\"" SAML_CLASS "\"}"), good),
         DENY("a context silent on the login fails a policy", "auth-context", "does not say",
              POLICY(REQUIRED OTHER_CLASS), POLICY(REQUIRED), PLAIN(bare)),
-        DENY("the first SAML context counts", "auth-context", "does not say", PLAIN(bare, saml),
-             PLAIN(saml, bare), POLICY("class_refs = {\"" SAML_CLASS "\"}")),
+        DENY("the first SAML context counts", "auth-context", "loa1", PLAIN(weak, saml),
+             PLAIN(saml, weak), POLICY("class_refs = {\"" SAML_CLASS "\"}")),
         DENY("with no context only required denies", "auth-context", "has none",
              POLICY(REQUIRED OTHER_CLASS), POLICY(OTHER_CLASS), ""),
         DENY("an unlisted CA's context counts as none", "auth-context", "class_refs",
