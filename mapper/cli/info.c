@@ -52,11 +52,11 @@ static bool read_contents(struct contents *contents, const char *path)
             note_problem(contents);
             contents->acs[i].count = 0;
         }
-        found |= chain->certs[i] == contents->end_entity;
         if (!found && (!readable || contents->acs[i].count > 0)) {
             contents->counting = &contents->acs[i];
             found = true;
         }
+        found |= chain->certs[i] == contents->end_entity;
     }
     return contents->acs != NULL && !task->starved;
 }
