@@ -4,6 +4,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "mapper/account/leftovers.h"
+#include "mapper/account/session/session.h"
 #include "mapper/base/text.h"
 #include "mapper/trust/revocation.h"
 
@@ -51,23 +53,66 @@ static bool list_folder(struct task *task, const char *folder, const char *accou
 
 bool logins_list(struct task *task, const char *account, struct records *records)
 {
+    bool whole = true;
+
     for (size_t i = 0; i < COUNT_OF(folders); i++)
-        if (!list_folder(task, folders[i], account, records))
-            return false;
-    return true;
+        whole &= list_folder(task, folders[i], account, records);
+    return whole;
+}
+
+static const char *path_in(struct task *task, const char *folder, const struct login *login)
+{
+    return task_printf(task, "%s/%s/%s", folder, login->account, login->id);
+}
+
+void login_forget(struct task *task, const struct login *login)
+{
+    for (size_t i = 0; i < COUNT_OF(folders); i++)
+        (void)unlink(path_in(task, folders[i], login));
+}
+
+static bool has_session(const struct records *open, const struct login *login)
+{
+    for (size_t i = 0; i < open->count; i++)
+        if (strcmp(open->items[i].login.id, login->id) == 0)
+            return true;
+    return false;
+}
+
+/* Earlier credentials have left nothing, so their revocation must not end what starts from now. */
+static void forget_if_idle(const char *account)
+{
+    struct task task = {0};
+    struct records earlier = {0}, open;
+    struct processes running;
+    const struct passwd *user = NULL;
+    const char *job = NULL;
+
+    if (logins_list(&task, account, &earlier) && earlier.count > 0 &&
+        user_by_name(&task, account, &user) && user != NULL &&
+        leftovers_find(&task, user, LEFTOVER_JOBS, &job) && job == NULL &&
+        processes_of(&task, user->pw_uid, &running) && running.count == 0 &&
+        sessions_list(&task, account, &open))
+        for (size_t i = 0; i < earlier.count; i++)
+            if (!has_session(&open, &earlier.items[i].login))
+                login_forget(&task, &earlier.items[i].login);
+    task_free(&task);
 }
 
 void login_remember(struct task *task, const struct login *login)
 {
     const char *text = login_text(task, login);
+    struct stat status;
 
+    /* A loss of power can leave the file empty. */
+    if (stat(path_in(task, folders[0], login), &status) == 0 &&
+        (size_t)status.st_size == strlen(text))
+        return;
+    forget_if_idle(login->account);
     for (size_t i = 0; i < COUNT_OF(folders); i++) {
-        const char *path = task_printf(task, "%s/%s/%s", folders[i], login->account, login->id);
-        struct stat status;
-
-        /* A loss of power can leave the file empty. */
-        if ((stat(path, &status) == 0 && (size_t)status.st_size == strlen(text)) ||
-            record_write(task, path, text))
+        if (state_folder_make(task, folders[i]) &&
+            state_folder_make(task, task_printf(task, "%s/%s", folders[i], login->account)) &&
+            record_write(task, path_in(task, folders[i], login), text))
             return;
         task_warn(task, "%s; a ban may miss what this login leaves running", task->detail);
         task_forgive(task);

@@ -13,8 +13,9 @@ bool login_describe(struct task *task, const struct decision *permit, struct log
 
 /* A failure is only a warning, so that a full disk locks no one out. */
 void login_remember(struct task *task, const struct login *login);
+void login_forget(struct task *task, const struct login *login);
 
-/* Adds an account's logins, or with NULL those of all. records.items[i].path names each file. */
+/* Adds an account's logins, or with NULL those of all. */
 bool logins_list(struct task *task, const char *account, struct records *records);
 
 #endif

@@ -146,30 +146,13 @@ static bool deny_unwritable(struct task *task, const char *path)
     return deny(task, REASON_SITE_ERROR, "cannot write %s: %s", path, task_strerror(task, errno));
 }
 
-bool record_make_folders(struct task *task, const char *path)
-{
-    const size_t top = strlen(starts_with(path, RUN_DIR) ? RUN_DIR : LIB_DIR);
-
-    for (const char *end = path + top; end != NULL; end = strchr(end + 1, '/')) {
-        const char *folder = task_strndup(task, path, (size_t)(end - path));
-        const mode_t mode = end == path + top ? 0755 : 0700;
-
-        if (task->starved)
-            return false;
-        /* The host's umask may be anything. */
-        if (mkdir(folder, mode) == 0 ? chmod(folder, mode) != 0 : errno != EEXIST)
-            return deny_unwritable(task, folder);
-    }
-    return true;
-}
-
 bool record_write(struct task *task, const char *path, const char *text)
 {
     const char *name = strrchr(path, '/') + 1;
     const char *temporary = task_printf(task, "%.*s.%d", (int)(name - path), path, gettid());
     const size_t size = strlen(text);
 
-    if (!record_make_folders(task, path) || task->starved)
+    if (task->starved)
         return false;
     if (!size_is_allowed(size))
         return deny_unwritable(task, path);

@@ -3,11 +3,9 @@
 #define VOMS_SESSION_RECORD_H
 
 #include "mapper/account/session/process.h"
+#include "mapper/account/state.h"
 #include "mapper/base/sitefile.h"
 #include "mapper/rules/rules.h"
-
-#define RUN_DIR "/run/pam_voms"
-#define LIB_DIR "/var/lib/pam_voms"
 
 /* In a session's environment, the id of its login. */
 #define LOGIN_VARIABLE "VOMS_LOGIN"
@@ -47,9 +45,8 @@ const char *record_text(struct task *task, const struct record *record);
 
 bool record_parse(struct sitefile *file, struct record *record);
 
-/* Writes by rename, and makes the folders if need be. Only root can read what is in them. */
+/* Writes a file for root alone, by rename. */
 bool record_write(struct task *task, const char *path, const char *text);
-bool record_make_folders(struct task *task, const char *path);
 
 /*
  * Adds the records in a folder whose names start with `prefix`. A missing folder is empty, and a

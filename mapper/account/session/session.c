@@ -33,7 +33,7 @@ static int lock_account(struct task *task, const char *account, short type)
         .l_type = type, .l_start = (off_t)(index_key(account, strlen(account)) >> 34), .l_len = 1};
     struct backoff backoff = {0};
 
-    if (!record_make_folders(task, LOCK_FILE))
+    if (!state_folder_make(task, FOLDER))
         return -1;
 
     const int fd = open(LOCK_FILE, O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0600);
