@@ -1,6 +1,8 @@
 voms_map_SOURCES += \
 	mapper/cli/lint/assurance.c \
 	mapper/cli/lint/cas.c \
+	mapper/cli/lint/crls.c \
+	mapper/cli/lint/crls.h \
 	mapper/cli/lint/daemon/admission.c \
 	mapper/cli/lint/daemon/admission.h \
 	mapper/cli/lint/daemon/daemon.c \
@@ -14,12 +16,19 @@ voms_map_SOURCES += \
 	mapper/cli/lint/daemon/pam.h \
 	mapper/cli/lint/daemon/pam_lines.c \
 	mapper/cli/lint/daemon/pam_lines.h \
+	mapper/cli/lint/daemon/pam_module.c \
+	mapper/cli/lint/daemon/pam_module.h \
 	mapper/cli/lint/daemon/pam_trial.c \
 	mapper/cli/lint/daemon/pam_trial.h \
 	mapper/cli/lint/daemon/settings.c \
 	mapper/cli/lint/daemon/settings.h \
 	mapper/cli/lint/daemon/sshd.c \
+	mapper/cli/lint/daemon/sshd_rules.c \
+	mapper/cli/lint/daemon/sshd_rules.h \
+	mapper/cli/lint/daemon/start_options.c \
+	mapper/cli/lint/daemon/start_options.h \
 	mapper/cli/lint/daemon/ways_in.h \
+	mapper/cli/lint/expiry.h \
 	mapper/cli/lint/facts.c \
 	mapper/cli/lint/facts.h \
 	mapper/cli/lint/fixed_accounts.c \
@@ -28,6 +37,7 @@ voms_map_SOURCES += \
 	mapper/cli/lint/keys_command.h \
 	mapper/cli/lint/lease_names.c \
 	mapper/cli/lint/leases.c \
+	mapper/cli/lint/lifetimes.c \
 	mapper/cli/lint/lint.h \
 	mapper/cli/lint/metrics.c \
 	mapper/cli/lint/nss_pools.c \

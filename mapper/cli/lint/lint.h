@@ -143,6 +143,7 @@ bool lint_is_our_config(const struct lint *lint, const char *path);
 void lint_permissions(struct lint *lint);
 void lint_cas(struct lint *lint);
 void lint_assurance(struct lint *lint);
+void lint_lifetimes(struct lint *lint);
 void lint_rules(struct lint *lint);
 void lint_nss_pools(struct lint *lint);
 void lint_leases(struct lint *lint);

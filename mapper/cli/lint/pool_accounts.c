@@ -1,6 +1,7 @@
 /* What a user finds in a pool account: its shell, its home, and who else has its ids. */
 #include <errno.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "mapper/account/clash.h"
 #include "mapper/cli/lint/lint.h"
@@ -81,15 +82,45 @@ static void report_shared_home(const struct survey *survey, const struct passwd 
                                              : "give each its own");
 }
 
+/* Looks at the nearest folder above the home that exists. Tells whether that one is in the way. */
+static bool is_walled_off(const struct survey *survey, const struct passwd *user, bool to_be_made)
+{
+    const char *above = user->pw_dir;
+    struct stat status = {0};
+
+    do {
+        const char *slash = strrchr(above, '/');
+
+        above = slash == NULL || slash == above
+                    ? "/"
+                    : task_strndup(survey->task, above, (size_t)(slash - above));
+    } while (stat(above, &status) != 0 && strcmp(above, "/") != 0);
+
+    const bool closed = status.st_uid != user->pw_uid && !(status.st_mode & (S_IXGRP | S_IXOTH));
+    const bool fixed = to_be_made && geteuid() == 0 && access(above, W_OK) != 0;
+    if ((closed || fixed) && !lint_same_cause(survey->lint, user->pw_name, "above %s", above))
+        lint_report(survey->lint, LINT_WARNING, "home-unreachable", above,
+                    "%s: %s, so %s gets no home in it; %s", above,
+                    closed ? "only its owner can enter it" : "root cannot write to it",
+                    user->pw_name,
+                    closed ? "run chmod a+x on it" : "make the homes where it is writable");
+    return closed || fixed;
+}
+
 static void check_home(const struct survey *survey, const struct passwd *user)
 {
     struct lint *lint = survey->lint;
     const char *home = user->pw_dir;
     struct stat status;
+    const bool exists = stat(home, &status) == 0;
 
-    if (stat(home, &status) != 0) {
-        if (errno == ENOENT || errno == ENOTDIR)
-            report_missing_home(survey, user);
+    if (!exists && errno != ENOENT && errno != ENOTDIR)
+        return;
+    if (lint->has_logins &&
+        is_walled_off(survey, user, !exists && lint->stack_without_homes == NULL))
+        return;
+    if (!exists) {
+        report_missing_home(survey, user);
     } else if (status.st_uid != user->pw_uid) {
         if (!lint_same_cause(lint, user->pw_name, "home owner %d %s", status.st_uid == 0,
                              survey->pool->name))

@@ -2,10 +2,10 @@
 
 /* In order: each may use what those before it have learnt. */
 static void (*const topics[])(struct lint *lint) = {
-    lint_permissions,   lint_cas,       lint_assurance,   lint_rules,
-    lint_nss_pools,     lint_leases,    lint_lease_names, lint_postgresql,
-    lint_unnamed_files, lint_voms_dir,  lint_daemons,     lint_fixed_accounts,
-    lint_pool_accounts, lint_keys_user, lint_host,
+    lint_permissions,    lint_cas,           lint_assurance, lint_lifetimes,
+    lint_rules,          lint_nss_pools,     lint_leases,    lint_lease_names,
+    lint_postgresql,     lint_unnamed_files, lint_voms_dir,  lint_daemons,
+    lint_fixed_accounts, lint_pool_accounts, lint_keys_user, lint_host,
 };
 
 bool lint_site(struct lint *lint, const char *config_path)

@@ -1,11 +1,9 @@
 #include "mapper/cli/lint/sshd_config.h"
 
 #include <glob.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "mapper/base/statement.h"
-#include "mapper/base/wildcard.h"
 
 enum {
     MAX_FILES = 256
@@ -125,100 +123,6 @@ const char *sshd_match_value(const struct sshd_setting *setting, const char *cri
             return word + length + 1;
         if (strchr(word, '=') == NULL && ++i < words->count && ascii_same_nocase(word, criterion))
             return words->items[i];
-    }
-    return NULL;
-}
-
-/* The words of a shell variable's value. A quote inside it makes one word of several. */
-static struct strings value_words(struct task *task, const char *value)
-{
-    const char *outer = *value == '"' ? "\"" : *value == '\'' ? "'" : " \t";
-    const char *inner = *value == '\'' ? "\"" : "'";
-
-    value += *value == '"' || *value == '\'';
-    const char *next = task_strndup(task, value, strcspn(value, outer));
-    struct strings words = {0};
-
-    while (*(next = skip_blanks(next)) != '\0') {
-        struct text word = {.task = task};
-
-        for (bool quoted = false; *next != '\0' && (quoted || !ascii_blank(*next)); next++) {
-            if (*next == *inner)
-                quoted = !quoted;
-            else
-                text_add_char(&word, *next);
-        }
-        strings_add(task, &words, text_string(&word));
-    }
-    return words;
-}
-
-struct strings sshd_start_options(struct task *task, const char *name)
-{
-    const char *const places[][2] = {
-        {task_printf(task, "/etc/default/%.*s", (int)strlen(name) - 1, name), "SSHD_OPTS="},
-        {task_printf(task, "/etc/sysconfig/%s", name), "OPTIONS="}};
-    struct strings options = {0};
-
-    for (size_t i = 0; i < COUNT_OF(places); i++) {
-        struct sitefile *file = sitefile_open(task, places[i][0], MAY_BE_MISSING);
-        const char *line = NULL;
-
-        while (file != NULL && (line = sitefile_line(file)) != NULL)
-            if (starts_with(skip_blanks(line), places[i][1]))
-                options = value_words(task, skip_blanks(line) + strlen(places[i][1]));
-        task_forgive(task);
-    }
-    return options;
-}
-
-struct strings sshd_split(struct task *task, const char *text, const char *separators)
-{
-    struct strings words = {0};
-
-    for (; *(text += strspn(text, separators)) != '\0'; text += strcspn(text, separators))
-        strings_add(task, &words, task_strndup(task, text, strcspn(text, separators)));
-    return words;
-}
-
-/* To sshd a bracket is plain text, and no account has one in its name. */
-bool sshd_pattern_matches(const char *pattern, const char *name)
-{
-    return strchr(pattern, '[') == NULL && wildcard_match(pattern, name);
-}
-
-bool sshd_list_matches(const char *list, const char *name)
-{
-    struct task scratch = {0};
-    const struct strings patterns = sshd_split(&scratch, list, ",");
-    bool matched = false, excepted = false;
-
-    for (size_t i = 0; i < patterns.count; i++) {
-        const char *pattern = patterns.items[i];
-
-        if (*pattern == '!')
-            excepted |= sshd_pattern_matches(pattern + 1, name);
-        else
-            matched |= sshd_pattern_matches(pattern, name);
-    }
-    task_free(&scratch);
-    return matched && !excepted;
-}
-
-const char *sshd_unsafe_part(struct task *task, const char *path)
-{
-    const char *real = task_own(task, realpath(path, NULL), free);
-    struct stat status;
-
-    if (real == NULL)
-        return path;
-    for (size_t length = 1; length <= strlen(real); length++) {
-        if (length > 1 && real[length] != '/' && real[length] != '\0')
-            continue;
-        const char *part = task_strndup(task, real, length);
-        if (stat(part, &status) != 0 || status.st_uid != 0 ||
-            (status.st_mode & (S_IWGRP | S_IWOTH)))
-            return part;
     }
     return NULL;
 }

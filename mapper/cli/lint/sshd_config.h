@@ -27,17 +27,4 @@ const struct sshd_setting *sshd_config_find(const struct sshd_config *config, co
 /* What a Match line gives for a criterion such as "User". NULL for none, or for another line. */
 const char *sshd_match_value(const struct sshd_setting *setting, const char *criterion);
 
-/* The options with which the distribution's service starts "sshd" or "gsisshd". */
-struct strings sshd_start_options(struct task *task, const char *name);
-
-/* The words between any of the separators. */
-struct strings sshd_split(struct task *task, const char *text, const char *separators);
-
-/* sshd's patterns know only * and ?. A list parts them with commas, and ! makes an exception. */
-bool sshd_pattern_matches(const char *pattern, const char *name);
-bool sshd_list_matches(const char *list, const char *name);
-
-/* sshd's test of a program or chroot: the part that is missing or not root's alone, or NULL. */
-const char *sshd_unsafe_part(struct task *task, const char *path);
-
 #endif

@@ -126,6 +126,104 @@ gsisshd() {
     edited /etc/gsissh/sshd_config /^UsePAM/d /etc/gsissh/sshd_config 'set UsePAM yes'
 }
 
+GSISSHD=/etc/gsissh/sshd_config
+
+# with_gsisshd LEVEL CODE SED_SCRIPT PART...: an edit to its settings draws that finding.
+with_gsisshd() {
+    cp "$ETC/gsisshd/pam" /etc/pam.d/gsisshd
+    cp "$ETC/gsisshd/sshd_config" "$GSISSHD"
+    cp "$ETC/gsi-authz.conf" "$SITE/"
+    echo 'Match Address 192.0.2.0/24' >>"$GSISSHD"
+    clean
+    sed -i "$3" "$GSISSHD" "$SITE/gsi-authz.conf"
+    draws_only "$1" "$2" "${@:4}"
+}
+
+test_case 'no change of user' with_gsisshd error gsi-user-change /^PermitPAM/d 'PermitPAMUserChange yes'
+test_case 'Match Group' with_gsisshd error gsi-match 's/^Match.*/Match Group atlas/' "$GSISSHD:" atlas001
+test_case 'Match User' with_gsisshd error gsi-match 's/^Match.*/& User cms*/' cmsprod ForceCommand
+test_case 'Match for an admin' with_gsisshd warning gsi-match 's/^Match.*/Match User admin/'
+test_case 'gsisshd admits no pool' with_gsisshd error sshd-not-admitted \
+    '/^UsePAM/i AllowGroups voms-only atlas' 'the pool atlasprd'
+test_case 'gsisshd with no GSI' with_gsisshd error sshd-methods '/^GSSAPI/ s/yes/no/'
+test_case 'callout by a wrong path' with_gsisshd error gsi-callout 's|/.LIB|/opt|' 'not installed'
+test_case 'misspelt callout' with_gsisshd error gsi-callout 's/gsi_map$/map/' 'will not call us'
+
+gsisshd_is_asked_for_its_stack() {
+    with_gsisshd error pam-line-missing '/^UsePAM/i PAMServiceName common-session' common-session
+    printf '#!/bin/sh\necho pamservicename gsisshd\n' >/usr/sbin/gsisshd
+    trap 'rm /usr/sbin/gsisshd' EXIT
+    chmod 755 /usr/sbin/gsisshd
+    clean
+}
+
+gridftp_host_with_a_stock_sshd() {
+    cp "$ETC/gsi-authz.conf" "$SITE/"
+    rm "$SNIPPET"
+    echo 'UsePAM yes' >"$SSHD"
+    clean
+    printf '%s required pam_permit.so\n' account session >"$STACK"
+    draws_only error planted-key "$STACK"
+    echo 'DenyGroups atlas atlasprd' >>"$SSHD"
+    draws_only error planted-key cmsprod
+    echo 'DenyUsers cmsprod' >>"$SSHD"
+    clean
+}
+
+sshd_that_was_not_reloaded() {
+    echo $$ >/run/sshd.pid
+    trap 'rm /run/sshd.pid' EXIT
+    clean
+    touch -d '1 hour ago' /run/sshd.pid
+    draws_only warning sshd-not-reloaded "$SNIPPET"
+}
+
+stopped_sshd_is_still_asked() {
+    rmdir /run/sshd
+    edited "$SSHD" '1iRequiredRSASize 3072' "$SSHD:1:" 'lower it to 2048'
+}
+
+# subordinate FILE GOOD_RANGE BAD_RANGE
+subordinate() {
+    trap 'truncate -s 0 /etc/sub[ug]id' EXIT
+    printf '%s\n' '# a remark' "admin:$2" >"$1"
+    clean
+    printf '%s\n' '# a remark' "admin:$3" >"$1"
+    draws_only error pool-subid "$1:2: the range of admin" 'pool atlas,'
+}
+
+test_case 'pool in a subuid range' subordinate /etc/subuid 40001:1000 40002:1000
+test_case 'pool in a subgid range' subordinate /etc/subgid 4101:10 4100:10
+
+proxy_only_group_is_local() {
+    cp /etc/group group.old
+    trap 'cp group.old /etc/group' EXIT
+    sed -i /^voms-only:/d /etc/group
+    draws_only warning proxy-only-group voms-only
+}
+
+syslog_is_missed() {
+    mv /dev/log /dev/log.away
+    run voms-map lint --json
+    mv /dev/log.away /dev/log
+    assert_json '[.findings[].code]' '["no-syslog"]'
+}
+
+state_needs_its_folder() {
+    rm -rf /var/lib/pam_voms
+    touch /var/lib/pam_voms
+    trap 'rm /var/lib/pam_voms' EXIT
+    draws_only error state-folder /var/lib/pam_voms
+}
+
+open_gridmapdir_is_a_note() {
+    assert_stdout "note: $SITE/gridmapdir is open to every local user"
+    chgrp "$(id -g voms-keys)" "$SITE/gridmapdir"
+    chmod 750 "$SITE/gridmapdir"
+    clean
+    assert_lacks "$stdout" "$SITE/gridmapdir"
+}
+
 ordinary_user_is_told_what_was_not_checked() {
     run as_user admin voms-map lint
     assert_status 0
@@ -140,10 +238,16 @@ leases_in_postgresql() {
         WHERE account LIKE 'atlasprd%'"
     finds_only 'pool atlasprd is full'
     sql main 'UPDATE accounts SET name = NULL, leased = NULL, last_use = NULL'
+    hostname localhost
+    draws_only warning host-name
+    hostname gate.example.org
     edited "$CONF" s/pam_voms_reader/stranger/ 'voms-keys cannot read the leases'
 }
 
 test_cases keys_command_needs_the_pam_lines chained_keys_command lines_in_an_included_file \
     host_without_our_daemons daemon_of_another_configuration gsisshd \
+    gsisshd_is_asked_for_its_stack gridftp_host_with_a_stock_sshd sshd_that_was_not_reloaded \
+    stopped_sshd_is_still_asked proxy_only_group_is_local syslog_is_missed state_needs_its_folder \
+    open_gridmapdir_is_a_note \
     ordinary_user_is_told_what_was_not_checked leases_in_postgresql
 done_testing

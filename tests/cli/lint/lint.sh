@@ -25,5 +25,12 @@ finds_only() {
     assert_equal "$(grep -cE '^(error|warning): ' <<<"$stdout")" 1
 }
 
+# draws_only LEVEL CODE [PART]...: that finding, in these words, and no other.
+draws_only() {
+    run voms-map lint --json
+    assert_json '[.findings[] | .level, .code]' "[\"$1\",\"$2\"]"
+    finds "${@:3}"
+}
+
 # lease ACCOUNT NAME
 lease() { ln "$SITE/gridmapdir/$1" "$SITE/gridmapdir/$2"; }

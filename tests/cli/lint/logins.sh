@@ -13,6 +13,7 @@ PORT=$(free_port)
 sshd_says() { sed -i "1i $1" "$SSHD"; }
 sshd_matches() { printf 'Match %s\n    %s\n' "$1" "$2" >>"$SSHD"; }
 sshd_starts_with() { echo "SSHD_OPTS=\"$1\"" >/etc/default/ssh; }
+configure() { echo "$1" >>"$CONF"; }
 stack_ends() { echo "$1" >>"$STACK"; }
 
 # lines_only_in SERVICE

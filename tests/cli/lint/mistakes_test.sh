@@ -45,7 +45,7 @@ mistake keys-command sshd_matches 'Group atlas' 'AuthorizedKeysCommand none'
 mistake keys-command sed -i 's/%u %k/%k %u/' "$SNIPPET"
 mistake keys-command sed -i 's|/usr/bin/voms-map|/usr/local/bin/voms-map|' "$SNIPPET"
 mistake keys-command sed -i 's|ssh-keys|& --config /etc/none.conf|' "$SNIPPET"
-mistake keys-command chained_script 775
+mistake keys-command chained_script 757
 mistake keys-user-access chained_script 700
 harmless chained_script 755
 mistake keys-user userdel voms-keys
@@ -73,7 +73,8 @@ mistake pam-refuses stack_ends 'account required pam_succeed_if.so quiet user in
 mistake pam-refuses stack_ends 'account required pam_shells.so'
 mistake pam-refuses access_for admin
 mistake pam-refuses stack_ends 'session required pam_deny.so'
-harmless stack_ends 'session required pam_shells.so'
+mistake pam-module-missing stack_ends 'session required pam_shells.so'
+harmless stack_ends 'session required pam_succeed_if.so quiet user != grid'
 harmless access_for 'admin (voms-only) (atlas)'
 mistake pam-refuses eval 'stack_ends "account required pam_nologin.so" && touch /etc/nologin'
 mistake pam-refuses eval 'sed -i s/^grid:[^:]*/grid:x/ /etc/passwd && echo "grid:*:1:::::1:" >>/etc/shadow'
@@ -92,6 +93,7 @@ mistake shell-missing sed -i 's|/bin/sh|/bin/none|' "$POOLS"
 mistake shell-dead-end sed -i 's|/bin/sh|/bin/false|' "$POOLS"
 mistake home-shared sed -i 's|%u|atlas|' "$POOLS"
 mistake home-missing sed -i /pam_mkhomedir/d "$STACK"
+mistake home-unreachable eval 'mkdir -m 700 /home/atlas && sed -i s,/home,/home/atlas, "$POOLS"'
 mistake home-owner eval 'install -d -o 41001 /home/atlas001 && sed -i s/:41001:/:45001:/ "$POOLS"'
 mistake nsswitch sed -i '/^passwd:/ s/ voms//' /etc/nsswitch.conf
 mistake nsswitch sed -i '/^group:/ s/ voms//' /etc/nsswitch.conf
@@ -106,6 +108,8 @@ mistake vo-no-lsc mv "$LSC" "$LSC.txt"
 mistake vo-no-lsc mv "$SITE"/vomsdir/{atlas,ATLAS}
 mistake crl-missing eval 'rm "$SITE"/certificates/*.r0'
 mistake crl-expired factory crl "$SITE" ca this_update=-9d next_update=-1d
+mistake ca-weak configure 'min_rsa_bits = 3072'
+mistake lifetime-short configure 'max_ac_lifetime = 24'
 mistake ca-none eval 'rm "$SITE"/certificates/*.0'
 
 # Rules and leases.
@@ -118,5 +122,5 @@ mistake pool-needs-init eval 'rm "$SITE"/gridmapdir/*'
 mistake store rm -r "$SITE/gridmapdir"
 mistake store-read-only mount --bind -o ro "$SITE/gridmapdir" "$SITE/gridmapdir"
 mistake lease-unreachable lease atlas001 '%2fDC%3dorg%2fDC%3dexample%2fCN%3dTest%20User%201:cms'
-mistake config eval 'echo "gridmap_dir = /tmp" >>"$CONF"'
+mistake config configure 'gridmap_dir = /tmp'
 done_testing

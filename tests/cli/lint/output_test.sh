@@ -188,8 +188,10 @@ codes_in_the_source() {
         grep -oP '(?<!== |, "sshd", )"\K[a-z]+(-[a-z]+)*(?="(,| :|$))' | sort -u
 }
 
+codes_in_the_manual() { sed -n '/^## The codes/,$ s/^| `\([a-z-]*\)` |.*/\1/p' "$MANUAL" | sort; }
+
 the_manual_lists_every_code() {
-    assert_equal "$(diff <(codes_in_the_source) <(grep -oP '^\| `\K[a-z-]+(?=` \|)' "$MANUAL" | sort))" ''
+    assert_equal "$(diff <(codes_in_the_source) <(codes_in_the_manual))" ''
 }
 
 test_cases fail_on_picks_the_level json_has_level_code_file_and_message a_note_is_no_finding \

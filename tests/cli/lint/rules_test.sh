@@ -73,6 +73,72 @@ fqans_in_both_forms() {
     finds_only "$SITE/voms-mapfile:2: this rule is shadowed by $SITE/voms-mapfile:1,"
 }
 
+# odd_line LINE: it is named, and the lines after it are still checked.
+odd_line() {
+    printf '%s\n' '"/CN=a" admin' "$1" '"/CN=b" admin' >"$SITE/grid-mapfile"
+    draws_only error rule-unreadable "$SITE/grid-mapfile:2: "
+    echo '"/CN=c" nobody2' >>"$SITE/grid-mapfile"
+    finds "$SITE/grid-mapfile:4: there is no account"
+}
+
+test_case 'quotes in a DN' odd_line '"/DC=org/O="A College, A Town"/CN=Jo" .atlas'
+test_case 'DN in Latin-1' odd_line $'"/DC=org/CN=Ren\xe9" .atlas'
+test_case 'DN in comma order' odd_line '"CN=Jo,DC=org" .atlas'
+
+# lost_lease GOOD_NAME BAD_NAME WORDS
+lost_lease() {
+    make_site 'conf.lease_name="dn:groups"'
+    lease atlas001 "$1"
+    clean
+    lease atlas002 "$2"
+    draws_only warning lease-unreachable "$2 on atlas002" "$3"
+}
+
+test_case 'lease in upper case' lost_lease %2fcn%3da:atlas %2FCN%3Db:atlas 'in lower case'
+test_case 'lease with raw UTF-8' lost_lease %2fcn%3d%5cxc3%5cxa9:atlas %2fcn%3d%c3%a9:atlas spells
+test_case 'lease of a lost group' lost_lease %2fcn%3da:cms:atlas:atlas %2fcn%3db:atlas:de 'group de'
+test_case 'lease for another pool' lost_lease %2fcn%3da:atlas,atlas %2fcn%3db:atlas,atlasprd 'another pool'
+
+lease_in_a_pool_with_no_rule() {
+    lease atlasprd001 %2fcn%3da:atlasprd
+    lease atlasprd002 %2fcn%3db:atlasprd
+    clean
+    sed -i /atlasprd/d "$SITE/voms-mapfile"
+    draws_only warning lease-unreachable 'no rule names its pool' 'The same goes for atlasprd002'
+}
+
+vo_that_lost_its_folder() {
+    lease atlas001 %2fcn%3da:atlas
+    rm -r "$SITE/vomsdir/atlas"
+    draws_only warning vo-no-lsc 'the VO atlas has no folder'
+}
+
+ban_file_that_is_not_named() {
+    make_site 'conf.ban={"dn:@SITE@/ban-mapfile"}'
+    clean
+    echo '"/cms"' >"$SITE/ban-voms-mapfile"
+    draws_only warning file-unnamed "fqan:$SITE/ban-voms-mapfile"
+}
+
+no_rule_at_all() {
+    truncate -s 0 "$SITE"/{voms,grid}-mapfile
+    draws_only warning rule-none 'voms-map setup vo'
+}
+
+retired_gridmapdir() {
+    mkdir "$SITE/gridmapdir/.retired"
+    draws_only error store-retired
+}
+
+mount_without_locks() {
+    mount --bind "$SITE/gridmapdir" "$SITE/gridmapdir"
+    trap ': >/etc/fstab; umount "$SITE/gridmapdir"' EXIT
+    echo "server:/leases $SITE/gridmapdir nfs hard 0 0" >/etc/fstab
+    clean
+    sed -i s/hard/nolock/ /etc/fstab
+    draws_only error nfs-locks nolock
+}
+
 shadows_across_sources() {
     make_site 'write.second="/cms/Role=pilot" .atlas\n' 'conf.map={"fqan:@SITE@/voms-mapfile", "fqan:@SITE@/second"}'
     clean
@@ -220,7 +286,9 @@ pools_file_is_for_all() {
     finds_only "$POOLS is not world-readable"
 }
 
-test_cases fqans_in_both_forms shadows_across_sources passes_over_one_file saml_rules large_files missing_mapfile \
+test_cases lease_in_a_pool_with_no_rule vo_that_lost_its_folder ban_file_that_is_not_named \
+    no_rule_at_all retired_gridmapdir mount_without_locks fqans_in_both_forms \
+    shadows_across_sources passes_over_one_file saml_rules large_files missing_mapfile \
     pools_fill_up pool_accounts lease_without_account gridmapdir_is_needed_by_pools \
     lease_by_dn_has_no_group groups_need_a_mapfile pool_needs_init pool_needs_nsswitch \
     pools_file_is_for_all

@@ -37,6 +37,53 @@ test_case 'namespaces for another CA' twins "ca.namespaces=TO Issuer \"$CA\" PER
 test_case 'broken signing_policy' twins ca.signing_policy=none ca.signing_policy=words \
     signing_policy:1 'expected access_id_CA'
 
+PERMIT='ca.namespaces=TO Issuer SELF PERMIT Subject ".*"\nTO Issuer SELF DENY Subject'
+test_case 'DENY with alternatives' twins "$PERMIT"' "/O=\\(A\\|B\\)/.*"' "$PERMIT"' "/O=(A|B)/.*"' \
+    namespaces:2 'extended regular expression'
+test_case 'DENY with a plus' twins "$PERMIT"' "/O=A/.*"' "$PERMIT"' "/O=A/.+"' namespaces:2 '+ is plain text'
+
+ca_with_no_namespace() {
+    make_site subca=yes subca.namespaces=none subca.signing_policy=none ca.signing_policy=none
+    clean
+    make_site ca.namespaces=none ca.signing_policy=none
+    draws_only warning ca-unbounded "$(ca_file 0)" 'may issue any name'
+}
+
+ca_that_is_rejected() {
+    openssl x509 -in "$SITE/pki/ca.pem" -addreject clientAuth -trustout -out "$(ca_file 0)"
+    draws_only warning ca-rejected "$(ca_file 0)"
+}
+
+root_on_its_own_crl() {
+    factory crl "$SITE" ca revoke=ca
+    draws_only error ca-revoked
+}
+
+lsc_files_as_logins_read_them() {
+    local server=/DC=org/DC=example/CN=voms.example.org
+    printf '%s\n' "$server" "$CA" /DC=next/CN=voms.example.org '/CN=Next CA' >"$LSC"
+    clean
+    printf '%s\n' "$server" '/CN=Sub CA' "$CA" >"$LSC"
+    clean
+    printf '%s\n' "$server" '/CN=Sub CA' '/CN=Next CA' >"$LSC"
+    draws_only warning lsc-unknown-ca "$LSC" 'Next CA'
+    printf '%s\n' '/CN=Sub CA' "$server" >"$LSC"
+    draws_only error lsc-swapped "$LSC"
+}
+
+certificate_at_the_top() {
+    cp "$SITE/pki/voms.pem" "$SITE/vomsdir/"
+    draws_only warning voms-cert-at-top vomsdir/voms.pem
+}
+
+folder_from_a_config_map() {
+    chmod 777 "${LSC%/*}"
+    draws_only error world-writable
+    mount --bind -o ro "${LSC%/*}" "${LSC%/*}"
+    trap 'umount "${LSC%/*}"' EXIT
+    clean
+}
+
 at_looks_ahead() {
     run voms-map lint --at 2099-01-01T00:00:00Z
     assert_status 1
@@ -203,7 +250,9 @@ changes_nothing() {
     assert_no_audit
 }
 
-test_cases at_looks_ahead broken_ca_file ca_under_a_wrong_name sub_cas key_rollover_is_clean \
+test_cases ca_with_no_namespace ca_that_is_rejected root_on_its_own_crl \
+    lsc_files_as_logins_read_them certificate_at_the_top folder_from_a_config_map \
+    at_looks_ahead broken_ca_file ca_under_a_wrong_name sub_cas key_rollover_is_clean \
     igtf_has_no_fault_but_age lsc_files older_vomsdir voms_dir_is_needed_by_fqan_rules \
     assurance_profiles broken_configuration cache_dir_and_folders_above folder_behind_a_link \
     owners_and_groups release_hook file_names_stay_text changes_nothing

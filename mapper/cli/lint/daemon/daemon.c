@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "mapper/cli/lint/daemon/start_options.h"
 #include "mapper/cli/lint/program.h"
 
 enum {

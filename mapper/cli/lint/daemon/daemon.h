@@ -1,8 +1,9 @@
-/* sshd or gsisshd, and what it would do for the logins that lint tries in thought. */
+/* sshd or gsisshd, and what it would do for each kind of login. */
 #ifndef VOMS_LINT_DAEMON_H
 #define VOMS_LINT_DAEMON_H
 
 #include "mapper/base/accounts.h"
+#include "mapper/cli/lint/daemon/sshd_rules.h"
 #include "mapper/cli/lint/lint.h"
 #include "mapper/cli/lint/sshd_config.h"
 #include "mapper/cli/lint/sshd_query.h"

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "mapper/cli/lint/daemon/pam_lines.h"
+#include "mapper/cli/lint/daemon/pam_module.h"
 #include "mapper/cli/lint/daemon/pam_trial.h"
 
 struct pam_stack pam_of_login(struct task *task, const struct login *login, const char *service)

@@ -1,12 +1,11 @@
 #include "mapper/cli/lint/daemon/pam_lines.h"
 
-#include <elf.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "mapper/account/no_proxy.h"
+#include "mapper/cli/lint/daemon/pam_module.h"
 
 bool pam_line_is_ours(const struct pam_line *line)
 {
@@ -24,32 +23,6 @@ static bool is_common(const char *path)
 
     return starts_with(name, "common-") || strcmp(name, "system-auth") == 0 ||
            strcmp(name, "password-auth") == 0;
-}
-
-static bool is_library(const char *path)
-{
-    FILE *file = fopen(path, "re");
-    char magic[SELFMAG];
-    const bool sound = file == NULL ||
-                       (fread(magic, SELFMAG, 1, file) == 1 && memcmp(magic, ELFMAG, SELFMAG) == 0);
-
-    if (file != NULL)
-        (void)fclose(file);
-    return sound;
-}
-
-void check_line_module(struct lint *lint, const struct pam_line *line)
-{
-    if (!lint_first(lint, "module %s", line->module_path))
-        return;
-    const char *path = pam_module_find(lint->task, line->module_path);
-
-    if (path == NULL || !is_library(path))
-        lint_report(lint, LINT_ERROR, "pam-module-missing", line->path,
-                    "%s:%zu: the module %s is %s, so PAM refuses every login, the admins' too; "
-                    "install it, or remove its lines",
-                    line->path, line->line, line->module_path,
-                    path == NULL ? "not installed" : "damaged");
 }
 
 static void check_line(struct lint *lint, const struct pam_line *line)

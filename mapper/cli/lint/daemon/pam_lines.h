@@ -17,9 +17,6 @@ struct pam_users check_pam_files(struct lint *lint);
 /* Checks that the stack has our three lines for this source, and that nothing gets round them. */
 void check_our_lines(struct lint *lint, const struct pam_stack *stack, const char *source);
 
-/* Reports the line's module if PAM could not load it. */
-void check_line_module(struct lint *lint, const struct pam_line *line);
-
 bool pam_line_is_ours(const struct pam_line *line);
 
 /* Whether one of our lines is sure to refuse a pool account to a login that has no proxy. */
