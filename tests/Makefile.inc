@@ -100,6 +100,12 @@ tests_fuzz_fuzz_SOURCES = $(lcmaps_db_sources) \
 	tests/fuzz/fuzz.h \
 	tests/fuzz/history.c \
 	tests/fuzz/index.c \
+	tests/fuzz/lint.c \
+	mapper/cli/lint/daemon/sshd_rules.c \
+	mapper/cli/lint/daemon/start_options.c \
+	mapper/cli/lint/pam_stack.c \
+	mapper/cli/lint/sshd_config.c \
+	mapper/cli/lint/subids.c \
 	tests/fuzz/site_files.c
 tests_fuzz_fuzz_LDFLAGS = $(AM_LDFLAGS) -Wc,-fsanitize=fuzzer
 tests_fuzz_fuzz_LDADD = libmapper.la

@@ -27,6 +27,7 @@ static const struct target {
     {"settings", fuzz_settings},
     {"index", fuzz_index},
     {"history", fuzz_history},
+    {"lint", fuzz_lint},
 };
 
 static const struct target *chosen;

@@ -34,6 +34,7 @@ void fuzz_pools(struct task *task, struct input input);
 void fuzz_lcmaps_db(struct task *task, struct input input);
 void fuzz_settings(struct task *task, struct input input);
 
+void fuzz_lint(struct task *task, struct input input);
 void fuzz_index(struct task *task, struct input input);
 void fuzz_history(struct task *task, struct input input);
 
