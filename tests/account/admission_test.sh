@@ -4,6 +4,7 @@
 source "$TEST_SRCDIR/tests/harness/lib.sh"
 source "$TEST_SRCDIR/tests/cli/leases/admin.sh"
 source "$TEST_SRCDIR/tests/account/leftovers.sh"
+source "$TEST_SRCDIR/tests/pam_voms/sshd.sh"
 
 holders=/var/lib/pam_voms/holders
 aside=/var/lib/pam_voms/set-aside
@@ -48,6 +49,22 @@ a_refusal_takes_no_lease_and_enforce_ends_it() {
     voms-map enforce
     assert_equal "$(log_in 2)" atlas001
 }
+
+sshd_keeps_the_new_holder_out_until_enforce() {
+    export X509_USER_PROXY=$PWD/user.pem
+    voms-ssh gate 'echo precious >/var/tmp/mine'
+    wait_for has_no_process
+    hand_over
+    run voms-ssh atlas001@gate echo RAN
+    assert_lacks "$stdout" RAN
+    assert_stdout account-refused
+    assert_contains "$(audit_lines)" 'has left on this host a file, /var/tmp/mine'
+    voms-map enforce
+    assert_equal "$(voms-ssh gate 'id -un; ls /var/tmp')" atlas001
+    wait_for has_no_process
+}
+
+has_no_process() { ! pgrep -U atlas001 -r R,S,D >/dev/null; }
 
 a_newcomer_gets_another_account_if_there_is_one() {
     touch site/gridmapdir/atlas002
@@ -218,4 +235,6 @@ test_cases each_leftover_keeps_the_new_holder_out a_newcomer_gets_another_accoun
     enforce_removes_nothing_if_the_disk_is_full enforce_ends_no_process_of_the_last_holder \
     enforce_trusts_no_gridmapdir_that_lost_its_links \
     enforce_takes_nothing_from_a_user_with_the_same_uid
+start_sshd
+test_cases sshd_keeps_the_new_holder_out_until_enforce
 done_testing
