@@ -7,6 +7,7 @@
 
 #define SITE_FAULT "this site has a fault; ask its admins to read its log"
 #define ASK_SITE "ask this site's admins"
+#define OTHER_CA "use a certificate from another CA, or " ASK_SITE
 
 /*
  * The first row that fits a denial applies. The user reads the detail up to `cut`, and then the
@@ -20,18 +21,24 @@ static const struct {
 } rows[] = {
     {REASON_TOO_LARGE, "", " is larger than ", SITE_FAULT},
     {REASON_TOO_LARGE, "", ": the line is longer ", SITE_FAULT},
-    {REASON_UNTRUSTED, "; to trust it", NULL, "; use a certificate from another CA, or " ASK_SITE},
+    {REASON_UNTRUSTED, ": the trust settings in ", NULL, "; " OTHER_CA},
+    {REASON_UNTRUSTED, "; to trust it", NULL, "; " OTHER_CA},
     {REASON_UNTRUSTED, "", "update the CA",
      "this site has an old copy of your CA; tell its admins"},
     {REASON_UNTRUSTED, "", "assurance profile",
      "this site does not take your CA for this login; use a certificate from another CA"},
     {REASON_EXPIRED, "; update the site's", NULL, "; tell this site's admins"},
+    {REASON_REVOKED, ", says ", "remove this CA", "; use a certificate from another CA"},
+    {REASON_REVOKED, ", says ", "hold", "; ask the CA"},
     {REASON_REVOKED, ", says ", NULL, "; ask the CA for a new one"},
     {REASON_CRL_UNAVAILABLE, "", NULL,
      "this site has no current revocation list for your CA; try later, or tell its admins"},
     {REASON_PROXY_RESTRICTED, ", and the service ", NULL,
      ", and this service takes only full ones; run voms-proxy-init without -limited"},
+    {REASON_WEAK_CRYPTO, "", "the CRL /",
+     "this site does not accept your CA's revocation list; tell your CA or this site's admins"},
     {REASON_WEAK_CRYPTO, ", or set ", NULL, ""},
+    {REASON_WEAK_CRYPTO, ", or let ", NULL, ""},
     {REASON_NAMESPACE, "", NULL,
      "this site does not let your CA issue your certificate's name; tell your CA or this site's "
      "admins"},
@@ -54,7 +61,11 @@ static const struct {
 
 static const char *advice(struct task *scratch, const struct task *denial)
 {
-    const char *detail = denial->detail;
+    /* Any denial of VOMS attributes may end by naming the site's file for their signer. */
+    const char *signer = strstr(denial->detail, " (their signer matches ");
+    const char *detail =
+        signer != NULL ? task_strndup(scratch, denial->detail, (size_t)(signer - denial->detail))
+                       : denial->detail;
 
     for (size_t i = 0; i < COUNT_OF(rows); i++) {
         const char *cut = rows[i].reason == denial->reason ? strstr(detail, rows[i].cut) : NULL;

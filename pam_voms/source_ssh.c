@@ -7,8 +7,8 @@
  */
 #include <string.h>
 
-#include "mapper/credential/ssh_cert.h"
-#include "pam_voms/module.h"
+#include "pam_voms/delegation.h"
+#include "pam_voms/front.h"
 
 /* How many of the login's keys carry a chain. `cert` gets the last of them. */
 static size_t find_certs(struct task *task, const struct call *call, struct ssh_cert *cert)
@@ -72,10 +72,38 @@ static const char *asks_about(struct task *task, const struct call *call)
     return find_certs(task, call, &cert) > 0 ? cert.request.account : NULL;
 }
 
+/* With this, voms-ssh knows whether a prompt for a password can be a second factor. */
+static void tell_methods(struct task *task, const struct call *call)
+{
+    const char *line = pam_getenv(call->pamh, "SSH_AUTH_INFO_0");
+    struct strings methods = {0};
+
+    for (; line != NULL && *line != '\0'; line += strspn(line, "\n")) {
+        strings_add(task, &methods, task_strndup(task, line, strcspn(line, " \n")));
+        line += strcspn(line, "\n");
+    }
+    (void)pam_info(call->pamh, FRONT_METHODS "%s", strings_join(task, &methods, ","));
+}
+
+static bool serve(const struct call *call, const struct decision *permit,
+                  const struct audit_origin *origin)
+{
+    struct task task = {0};
+    struct ssh_cert cert;
+    bool served = find_certs(&task, call, &cert) > 0 && !task.starved;
+
+    if (served && cert.request.ask != NULL && permit->grant == GRANT_NOTHING)
+        tell_methods(&task, call);
+    served = served && delegation_serve(call, permit, &cert.request, origin);
+    task_free(&task);
+    return served;
+}
+
 const struct proxy_source source_ssh = {
     .name = "ssh",
     .look = look,
     .load = load,
     .keeps_user = true,
     .asks_about = asks_about,
+    .serve = serve,
 };
