@@ -15,6 +15,11 @@ AC_PROG_AWK
 LT_INIT([disable-static])
 
 PKG_CHECK_MODULES([CRYPTO], [libcrypto >= 3.0])
+
+AC_ARG_ENABLE([server],
+    [AS_HELP_STRING([--disable-server], [build voms-ssh alone, which needs only libcrypto])])
+AM_CONDITIONAL([SERVER], [test "$enable_server" != no])
+AS_IF([test "$enable_server" != no], [
 PKG_CHECK_MODULES([CONFUSE], [libconfuse >= 3.2])
 PKG_CHECK_MODULES([EXPAT], [expat])
 dnl Only libpq's header is needed: the library is loaded at run time, where it is configured.
@@ -27,12 +32,13 @@ AC_CHECK_LIB([pam], [pam_syslog], [AC_SUBST([PAM_LIBS], [-lpam])],
     [AC_MSG_ERROR([Linux-PAM is missing])])
 AC_SEARCH_LIBS([dlopen], [dl])
 AC_SEARCH_LIBS([pthread_mutex_lock], [pthread])
+VOMS_PAM_DIR
+])
 
 AC_ARG_WITH([systemd-dir],
     [AS_HELP_STRING([--with-systemd-dir=DIR], [where the timer goes @<:@PREFIX/lib/systemd/system@:>@])],
     [systemddir=$withval], [systemddir='${prefix}/lib/systemd/system'])
 AC_SUBST([systemddir])
-VOMS_PAM_DIR
 VOMS_COMPILER_FLAGS
 
 AC_CONFIG_FILES([Makefile])

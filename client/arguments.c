@@ -5,10 +5,12 @@
 
 #include "mapper/base/text.h"
 
-/* The + stops at the first operand. */
-#define SSH_OPTIONS "+1246ab:c:e:fgi:kl:m:no:p:qstvxAB:CD:E:F:GI:J:KL:MNO:P:Q:R:S:TVw:W:XYy"
-#define CONNECTING "46BbcFIiJmoPpqv"
-#define NO_LOGIN "GOQV"
+/* POSIX's getopt() stops at the first operand. With the +, so does GNU's. */
+#define SSH_OPTIONS "+1246ab:c:e:fgi:kl:m:no:p:qstvxAB:CD:E:F:GI:J:KL:MNO:P:Q:R:S:TVw:W:XYyZ"
+#define CONNECTING "46BbcFIimoPpv"
+#define NO_LOGIN "GOQVZ"
+#define OF_THE_LOG "Ey"
+#define TAKEN_OVER OF_THE_LOG "Jq"
 #define PLACE "FJPp"
 
 /* The value in "Keyword=value" or "Keyword value", or NULL if the keyword is another. */
@@ -43,15 +45,25 @@ static void note_option(struct task *task, int letter, const char *value,
     if (strchr(CONNECTING, letter) != NULL)
         add_option(task, &arguments->connecting, letter, value);
     arguments->no_login |= strchr(NO_LOGIN, letter) != NULL;
-    arguments->verbose |= letter == 'v';
-    arguments->background |= letter == 'f';
-
-    if (letter == 'E')
-        arguments->log_file = value;
-    else if (letter == 'y')
-        arguments->log_to_syslog = true;
-    else
+    arguments->log_to_syslog |= letter == 'y';
+    arguments->log_file = letter == 'E' ? value : arguments->log_file;
+    arguments->config_file = letter == 'F' ? value : arguments->config_file;
+    arguments->control = letter == 'O' ? value : arguments->control;
+    if (strchr(TAKEN_OVER, letter) == NULL)
         add_option(task, &arguments->options, letter, value);
+    else if (strchr(OF_THE_LOG, letter) == NULL)
+        add_option(task, &arguments->taken_over, letter, value);
+}
+
+bool arguments_take_delegation(const char *word, enum delegation *delegation)
+{
+    if (strcmp(word, "--delegate") == 0)
+        *delegation = DELEGATE_FULL;
+    else if (strcmp(word, "--delegate=limited") == 0)
+        *delegation = DELEGATE_LIMITED;
+    else
+        return false;
+    return true;
 }
 
 /* Reads options up to the next operand. `ended` tells whether "--" stood before that. */
@@ -60,10 +72,19 @@ static bool read_options(struct task *task, int argc, char **argv, struct argume
 {
     for (;;) {
         const int before = optind;
+
+        if (before < argc && arguments_take_delegation(argv[before], &arguments->delegation)) {
+            optind++;
+            continue;
+        }
+        if (before < argc && starts_with(argv[before], "--delegate"))
+            return deny(task, REASON_SITE_ERROR, "%s is neither --delegate nor --delegate=limited",
+                        argv[before]);
+
         const int letter = getopt(argc, argv, SSH_OPTIONS);
 
         *ended = optind > before;
-        if (letter == -1 || letter == '?')
+        if (letter == -1 || letter == '?' || letter == '+')
             return letter == -1;
         note_option(task, letter, strchr(SSH_OPTIONS, letter)[1] == ':' ? optarg : NULL, arguments);
     }

@@ -1,24 +1,25 @@
-/* Runs ssh, and stands in for it meanwhile: signals, suspension and the end of its pipes. */
+/* Runs ssh and waits for it, passing signals on meanwhile. */
 #ifndef VOMS_CLIENT_CHILD_H
 #define VOMS_CLIENT_CHILD_H
 
-#include "client/log.h"
+#include "client/keeper.h"
+
+enum {
+    EXIT_NO_LOGIN = 255 /* as ssh has it */
+};
 
 struct child {
-    struct strings words; /* ssh's arguments */
-    int identity;         /* from proxy_identity(); closed by child_run() */
-    int output;           /* -1 for our own stdin and stdout; otherwise it has no stdin */
-    bool background;      /* it may leave a process behind that still logs */
-    struct log log;
+    struct strings words;  /* ssh's arguments */
+    struct keeper *keeper; /* if it is NULL, ssh's stderr is dropped */
+    bool captured;         /* ssh gets no input, and what it prints is kept */
 
-    int status; /* its exit status */
-    int signal; /* or what killed it, or told us to end; 0 if nothing did */
+    const char *output;
+    int status;
+    int signal; /* what killed it, or 0 */
+    int told;   /* what told us to end meanwhile, or 0 */
 };
 
 /* False, with a denial, if it could not be started. */
 bool child_run(struct task *task, struct child *child);
-
-/* Becomes ssh, with these arguments. Returns, with a denial, only if it cannot. */
-void ssh_exec(struct task *task, const struct strings *words);
 
 #endif

@@ -1,103 +1,79 @@
 #include "client/memory.h"
 
 #include <fcntl.h>
-#include <openssl/sha.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
-#include "mapper/credential/ac.h"
-#include "mapper/credential/dn.h"
-#include "mapper/credential/ossl.h"
-#include "mapper/credential/wire.h"
+#include "client/answer.h"
+#include "client/files.h"
+#include "mapper/base/text.h"
+#include "mapper/credential/ssh_delegation.h"
 
 enum {
-    NAME_SIZE = 256,
-    HASH_BYTES_USED = 16
+    FILE_MAX_BYTES = 1024
 };
 
-bool is_account_name(const char *name)
-{
-    for (const char *next = name; *next != '\0'; next++)
-        if (!ascii_alnum(*next) && strchr("._-@", *next) == NULL)
-            return false;
-    return (ascii_alnum(*name) || *name == '_') && strlen(name) < NAME_SIZE;
-}
-
-/* What stays the same when the proxy is renewed. */
-static void add_identity(struct text *key, const struct chain *chain)
-{
-    struct task *task = key->task;
-    struct acs *acs = task_alloc(task, sizeof *acs);
-    size_t proxies = 0;
-
-    while (proxies + 1 < chain->count && cert_is_proxy(chain->certs[proxies]))
-        proxies++;
-    wire_add_string(key, dn_subject(task, chain->certs[proxies]));
-    if (acs != NULL && acs_of_chain(task, chain->certs, proxies, acs))
-        for (size_t i = 0; i < acs->count; i++)
-            wire_add_string(key, strings_join(task, &acs->items[i].fqans, "\n"));
-    task_forgive(task); /* the server will say what is wrong with an AC */
-}
-
-const char *memory_path(struct task *task, const struct strings *place, const struct chain *chain)
+const char *memory_file(struct task *task, const char *key)
 {
     const char *cache = getenv("XDG_CACHE_HOME");
     const char *home = getenv("HOME");
-    struct text key = {.task = task};
-    struct text name = {.task = task};
-    unsigned char hash[SHA256_DIGEST_LENGTH];
 
     if (cache == NULL || *cache != '/')
-        cache = home != NULL && *home == '/' ? task_printf(task, "%s/.cache", home) : NULL;
-    wire_add_string(&key, strings_join(task, place, "\n"));
-    add_identity(&key, chain);
-    if (cache == NULL || SHA256((const unsigned char *)text_string(&key), key.length, hash) == NULL)
+        cache = home != NULL && access(home, F_OK) == 0 ? task_printf(task, "%s/.cache", home) : "";
+    if (*cache != '/')
         return NULL;
-    text_add_hex(&name, hash, HASH_BYTES_USED);
 
-    const char *path = task_printf(task, "%s/voms-ssh/%s", cache, text_string(&name));
+    const char *folder = task_printf(task, "%s/voms-ssh", cache);
+    const char *path = task_printf(task, "%s/%s", folder, short_hash(task, key, strlen(key)));
+    folder_make(task, folder);
     return task->starved ? NULL : path;
 }
 
-const char *memory_recall(struct task *task, const char *path)
+static struct memory recall(struct task *task, const struct strings *place, const char *named,
+                            const struct proxy *proxy)
 {
-    char line[NAME_SIZE + 1] = "";
-    const int fd = path != NULL ? open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK) : -1;
+    const char *key = task_printf(task, "%s\n%s\n%s", proxy->identity, named != NULL ? named : "",
+                                  strings_join(task, place, "\n"));
+    struct memory memory = {.path = memory_file(task, key), .factors = FACTORS_UNKNOWN};
+    const int fd = memory.path != NULL ? open(memory.path, O_RDONLY | O_CLOEXEC | O_NONBLOCK) : -1;
 
     if (fd < 0)
-        return NULL;
-    const ssize_t length = read(fd, line, sizeof line - 1);
+        return memory;
+    const char *text = read_all(task, fd, FILE_MAX_BYTES);
     (void)close(fd);
-    /* With no newline, another voms-ssh is still writing it. */
-    if (length <= 0 || line[length - 1] != '\n')
-        return NULL;
-    line[length - 1] = '\0';
-    return is_account_name(line) ? task_printf(task, "%s", line) : NULL;
+
+    const char *mark = find_line(task, text, "proxy ");
+    const char *account = find_line(task, text, "account ");
+    const char *factors = find_line(task, text, "factors ");
+    memory.found = mark != NULL;
+    memory.same_proxy = mark != NULL && strcmp(mark, proxy->mark) == 0 && time(NULL) < proxy->end;
+    memory.account = account != NULL && is_account_name(account) ? account : NULL;
+    memory.refused = find_line(task, text, "refused yes") != NULL;
+    if (factors != NULL && (*factors == ONE_FACTOR || *factors == MORE_FACTORS))
+        memory.factors = (enum factors)factors[0];
+    return memory;
 }
 
-static const char *parent(struct task *task, const char *path)
+struct memory memory_recall(struct task *task, const struct strings *place, const char *named,
+                            const struct proxy *proxy)
 {
-    const char *slash = strrchr(path, '/');
+    const struct memory own = recall(task, place, NULL, proxy);
 
-    return task_strndup(task, path, slash != NULL ? (size_t)(slash - path) : 0);
+    /* Naming the account that the server gave is the same as naming none. */
+    if (named == NULL || (own.account != NULL && strcmp(own.account, named) == 0))
+        return own;
+    return recall(task, place, named, proxy);
 }
 
-void memory_store(struct task *task, const char *path, const char *account)
+void memory_store(struct task *task, const struct memory *memory, const struct proxy *proxy)
 {
-    if (path == NULL)
-        return;
-    (void)unlink(path);
-    if (account == NULL)
-        return;
-    (void)mkdir(parent(task, parent(task, path)), S_IRWXU);
-    (void)mkdir(parent(task, path), S_IRWXU);
+    struct task scratch = {0};
+    const char *text = task_printf(task, "proxy %s\naccount %s\nfactors %c\nrefused %s\n",
+                                   proxy->mark, memory->account != NULL ? memory->account : "",
+                                   memory->factors, memory->refused ? "yes" : "no");
 
-    const int fd = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, S_IRUSR | S_IWUSR);
-    if (fd >= 0) {
-        (void)dprintf(fd, "%s\n", account);
-        (void)close(fd);
-    }
+    if (memory->path != NULL)
+        (void)file_write(&scratch, memory->path, text);
+    task_free(&scratch);
 }

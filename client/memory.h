@@ -1,21 +1,35 @@
 /*
- * The account that each server last gave to each identity, a small file each in ~/.cache/voms-ssh.
- * It is only a hint: a wrong or missing one costs a connection, so no failure here is an error.
+ * What each server last said to each identity, a small file each in ~/.cache/voms-ssh. It is only a
+ * hint: a wrong or missing one costs a connection, so no failure here is an error.
  */
 #ifndef VOMS_CLIENT_MEMORY_H
 #define VOMS_CLIENT_MEMORY_H
 
-#include "mapper/credential/chain.h"
+#include "client/proxy.h"
 
-/* The file for this server, DN and FQANs, or NULL if there can be none. The rest take that too. */
-const char *memory_path(struct task *task, const struct strings *place, const struct chain *chain);
+/* Whether the server wants more than the proxy. ssh asks for a password only where it may. */
+enum factors {
+    ONE_FACTOR = '1',
+    FACTORS_UNKNOWN = '?',
+    MORE_FACTORS = '+'
+};
 
-const char *memory_recall(struct task *task, const char *path);
+struct memory {
+    const char *path;    /* NULL if there can be no file */
+    bool found;          /* the server has seen this identity */
+    bool same_proxy;     /* and this very proxy, which has not expired since */
+    const char *account; /* NULL if it gave none */
+    enum factors factors;
+    bool refused; /* the last login ended in a failed authentication */
+};
 
-/* With a NULL account, forgets. */
-void memory_store(struct task *task, const char *path, const char *account);
+/* `place` tells the server. `named` is the account that the user asked for, or NULL. */
+struct memory memory_recall(struct task *task, const struct strings *place, const char *named,
+                            const struct proxy *proxy);
 
-/* Whether a name from a server or a file is safe to give to ssh, which may give it to a shell. */
-bool is_account_name(const char *name);
+void memory_store(struct task *task, const struct memory *memory, const struct proxy *proxy);
+
+/* The path of the file for this key, in a folder that now exists; or NULL. */
+const char *memory_file(struct task *task, const char *key);
 
 #endif

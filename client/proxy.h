@@ -1,21 +1,27 @@
-/* The user's proxy: finding it, and lending its key to ssh without writing it to any disk. */
+/* The user's proxy: finding it, and what tells one proxy or one role from another. */
 #ifndef VOMS_CLIENT_PROXY_H
 #define VOMS_CLIENT_PROXY_H
+
+#include <time.h>
 
 #include "mapper/credential/chain.h"
 
 struct proxy {
+    const char *path; /* absolute */
     struct chain chain;
-    EVP_PKEY *key;
+    const char *mark;     /* a hash that differs for each proxy */
+    const char *identity; /* a hash of the DN and the FQANs, which a renewed proxy shares */
+    time_t end;           /* when the first of its certificates and attributes expires */
+    EVP_PKEY *key;        /* set by proxy_load() */
 };
 
-/* Reads $X509_USER_PROXY or /tmp/x509up_u<uid>. Refuses one that has expired or is not private. */
-bool proxy_load(struct task *task, struct proxy *proxy);
+/* $X509_USER_PROXY, or /tmp/x509up_u<uid>. */
+const char *proxy_path(struct task *task);
 
-/*
- * A descriptor of the certificate and key for ssh, or -1. It lives in memory and dies with this
- * process. `account` is as for ssh_cert_wrap().
- */
-int proxy_identity(struct task *task, const struct proxy *proxy, const char *account);
+/* Reads the proxy, whatever its dates. Refuses a file that is not the user's alone. */
+bool proxy_read(struct task *task, struct proxy *proxy);
+
+/* Reads it, and refuses one that cannot log in now. */
+bool proxy_load(struct task *task, struct proxy *proxy);
 
 #endif

@@ -33,7 +33,9 @@ AS_CASE(["$CPPFLAGS $CFLAGS"], [*_FORTIFY_SOURCE* | *-fsanitize*], [],
 VOMS_TRY_FLAG([-fstack-protector-strong], [HARDEN_CFLAGS])
 VOMS_TRY_FLAG([-fstack-clash-protection], [HARDEN_CFLAGS])
 VOMS_TRY_FLAG([-fcf-protection], [HARDEN_CFLAGS])
-HARDEN_LDFLAGS="-Wl,-z,relro -Wl,-z,now -Wl,-z,noexecstack -Wl,--as-needed"
+dnl The client is also built where the linker is not GNU's.
+voms_link_flags="-Wl,-z,relro -Wl,-z,now -Wl,-z,noexecstack -Wl,--as-needed"
+VOMS_TRY_FLAG([$voms_link_flags], [HARDEN_LDFLAGS])
 AC_SUBST([WARN_CFLAGS])
 AC_SUBST([HARDEN_CFLAGS])
 AC_SUBST([HARDEN_LDFLAGS])])

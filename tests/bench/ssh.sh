@@ -1,5 +1,5 @@
 #!/bin/bash
-# A returning voms-ssh login against a plain RSA key login to the same sshd, by an ordinary user.
+# A returning login by an ordinary user, either way, against one with a plain RSA key.
 source "$TEST_SRCDIR/tests/harness/lib.sh"
 source "$TEST_SRCDIR/tests/pam_voms/sshd.sh"
 source "$TEST_SRCDIR/tests/bench/bench.sh"
@@ -11,25 +11,23 @@ export X509_USER_PROXY=$SITE/proxy.pem
 ssh-keygen -q -t rsa -b 2048 -N '' -f key
 install -D -o admin -m 600 key.pub ~admin/.ssh/authorized_keys
 chown admin key "$X509_USER_PROXY"
-as_user admin voms-ssh gate true </dev/null
-
-# The kernel lends no descriptor of a program that the user cannot read.
-install -D -m 711 /usr/bin/ssh closed/ssh
+voms-ssh --ssh-config gate >~admin/.ssh/config
 
 race() { as_user admin "$TEST_BUILDDIR/tests/bench/race" "$@"; }
 
-# measure KEY_EXCHANGE
+# measure NAME KEY_EXCHANGE: with -F, ssh skips the user's lines for plain ssh.
 measure() {
-    local ours plain refused refused_plain commands=(
-        -- voms-ssh -o "KexAlgorithms=$1" gate true
-        -- ssh -o "KexAlgorithms=$1" -o IdentitiesOnly=yes -i key admin@gate true
-    )
-    time_each ours _ plain _ -- "$ROUNDS" "${commands[@]}"
-    PATH=$PWD/closed:$PATH time_each refused _ refused_plain _ -- "$ROUNDS" "${commands[@]}"
-    row "$1" "$(ratio "$ours" 1000) ms" "$(ratio "$ours" "$plain")" \
-        "$(ratio "$refused" "$refused_plain")"
+    local wrapper plain key options=(-o "KexAlgorithms=$2")
+    as_user admin voms-ssh gate true </dev/null
+    as_user admin ssh gate true </dev/null
+    time_each wrapper _ plain _ key _ -- "$ROUNDS" \
+        -- voms-ssh -F /etc/ssh/ssh_config "${options[@]}" gate true \
+        -- ssh "${options[@]}" gate true \
+        -- ssh -F /etc/ssh/ssh_config "${options[@]}" -o IdentitiesOnly=yes -i key admin@gate true
+    row "$1" "$(ratio "$key" 1000) ms" "$(ratio "$wrapper" "$key")" "$(ratio "$plain" "$key")"
 }
 
-heading 'Key exchange' voms-ssh 'voms-ssh ÷ plain key' 'Likewise, without TCP_NODELAY'
-measure "$(ssh -F none -TG gate | sed -n 's/^kexalgorithms \([^,]*\).*/\1/p')"
-measure curve25519-sha256
+default=$(ssh -F none -TG gate | sed -n 's/^kexalgorithms \([^,]*\).*/\1/p')
+heading 'Key exchange' 'A plain key' 'voms-ssh ÷ that' 'Plain ssh with the proxy ÷ that'
+measure "$default (the default)" "$default"
+measure curve25519-sha256 curve25519-sha256

@@ -15,12 +15,14 @@ own() { by_hand own "$SITE/proxy.pem" "$SITE/proxy.pem"; }
 assert_line() {
     assert_status 0
     assert_equal "$stdout" "$1 $(cut -d' ' -f1,2 own.pub)"
+    assert_equal "$(syslog_lines)" ''
 }
 
 assert_no_line() {
     assert_status 1
     assert_equal "$stdout" ''
     assert_stderr "voms-map: $1: "
+    assert_contains "$(syslog_lines | tail -n 1)" "event=key-refused reason=$1 dn="
 }
 
 held_lease_gives_a_line() {

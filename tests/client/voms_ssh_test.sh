@@ -7,12 +7,12 @@ export X509_USER_PROXY=$SITE/proxy.pem
 
 set_up() {
     make_site
-    rm -rf ~/.cache ~/.ssh /tmp/test/shared
+    rm -rf ~/.cache ~/.ssh /tmp/test/shared /tmp/prompts
     mkdir -m 777 shared
 }
 
-connections() { syslog_lines | grep -cE 'Accepted publickey|closed by authenticating user' || :; }
-has_connections() { (($(connections) == $1)); }
+assert_no_prompt() { [[ ! -e /tmp/prompts ]] || fail "ssh asked: $(</tmp/prompts)"; }
+connections() { echo $(($(accepted_logins) + $(failed_logins))); }
 
 first_login_needs_no_name_and_the_next_one_connection() {
     local account
@@ -23,11 +23,15 @@ first_login_needs_no_name_and_the_next_one_connection() {
     assert_equal "$(connections)" 2
     account=$stdout
 
-    make_proxy "$SITE/proxy.pem" proxy.key=rsa2048:renewed
     syslog_clear
     run voms-ssh gate whoami
     assert_equal "$stdout$stderr" "$account"
     assert_equal "$(connections)" 1
+
+    make_proxy "$SITE/proxy.pem" proxy.key=rsa2048:renewed
+    run voms-ssh gate whoami
+    assert_equal "$stdout$stderr" "$account"
+    assert_equal "$(failed_logins)" 0
 }
 
 logs_in_with() {
@@ -65,6 +69,9 @@ names_the_account() {
     account=$(lease)
     run voms-ssh "${@//ACCOUNT/$account}" whoami
     assert_equal "$stdout" "$account"
+    syslog_clear
+    run voms-ssh "${@//ACCOUNT/$account}" whoami
+    assert_equal "$stdout" "$account"
     assert_equal "$(connections)" 1
 }
 
@@ -94,14 +101,12 @@ each_role_has_its_account() {
 # The old account has gone to a stranger, and the server would take its password.
 recovers_from_a_released_lease() {
     local old
-    old=$(voms-ssh gate whoami)
-    rm "$SITE"/gridmapdir/%*
-    ln "$SITE/gridmapdir/$old" "$SITE/gridmapdir/%2fcn%3dstranger:atlas"
-    printf '#!/bin/sh\ntouch shared/asked\n' | install /dev/stdin askpass
-    SSH_ASKPASS=$PWD/askpass SSH_ASKPASS_REQUIRE=force run voms-ssh "$@" gate 'cat; whoami' <<<input
+    old=$(voms-ssh "$@" whoami)
+    give_away "$old"
+    run with_password none voms-ssh "$@" 'cat; whoami' <<<input
     assert_matches "$stdout$stderr" $'^input\natlas0[0-9]{2}$'
     assert_lacks "$stdout" "$old"
-    assert_equal "$(ls shared)" ''
+    assert_no_prompt
 }
 
 recovers_among_many_keys() {
@@ -129,7 +134,7 @@ never_runs_the_command_twice() {
     chmod 777 shared
     chown "$(voms-ssh gate whoami)" "$SITE/gridmapdir"
     run voms-ssh "$@" gate "echo once >>$PWD/shared/runs; rm $SITE/gridmapdir/%*
-        echo \"sshconnect2.c:userauth():1 (pid=1): \$USER@gate: Permission denied (publickey).\" >&2
+        echo \"\$USER@gate: Permission denied (publickey).\" >&2
         exit 255"
     chown root "$SITE/gridmapdir"
     assert_status 255
@@ -198,12 +203,14 @@ answer_stays_text() {
     assert_equal "$(connections)" 1
 }
 
-has_ended() { ! pgrep -f "^ssh .*$1" >/dev/null; }
+has_ended() { ! pgrep -f "^[^ ]*/ssh .*$1" >/dev/null; }
+
+has_no_folder() { ! compgen -G '/tmp/voms-ssh-*' >/dev/null; }
 
 # The key is looked for while ssh holds the identity file open to it, and afterwards.
 leaves_no_key_when_killed() {
     local key pid
-    key=$(openssl pkey -in "$SITE/proxy.pem" | sed -n 5p)
+    key=$(openssl pkey -in "$SITE/proxy.pem" | sed -n 10p) # past the modulus, which is public
     voms-ssh -o "ProxyCommand=sh -c 'touch $PWD/shared/started; cat >/dev/null; :'" gate true &
     pid=$!
     wait_for test -e shared/started
@@ -214,6 +221,7 @@ leaves_no_key_when_killed() {
     run wait "$pid"
     assert_status $((128 + $(kill -l "$1")))
     wait_for has_ended shared/started
+    wait_for has_no_folder
 }
 
 leaves_no_key_in_the_agent() {
@@ -241,11 +249,98 @@ carries_git() {
     assert_equal "$(git -C shared/clone log --format=%s)" one
 }
 
-# skips_the_wait COUNT [STRACE_OPTION]...: LeakSanitizer cannot run under strace.
-skips_the_wait() {
-    ASAN_OPTIONS+=:detect_leaks=0 run strace -o calls "${@:2}" voms-ssh "$(lease)@gate" printenv VOMS_VO
+roles_share_no_connection() {
+    local options=(-o ControlMaster=auto -o ControlPersist=60 -o "ControlPath=$PWD/shared/socket")
+    make_proxy role.pem fqan=/atlas/Role=production
+    assert_equal "$(X509_USER_PROXY=role.pem voms-ssh "${options[@]}" gate id -gn)" atlasprd
+    assert_equal "$(voms-ssh "${options[@]}" gate id -gn)" atlas
+    syslog_clear
+    assert_equal "$(X509_USER_PROXY=role.pem voms-ssh "${options[@]}" gate id -gn)" atlasprd
+    assert_equal "$(connections)" 0
+    X509_USER_PROXY=role.pem voms-ssh -q "${options[@]}" -O exit gate
+    voms-ssh -q "${options[@]}" -O exit gate
+}
+
+closes_a_connection_with() {
+    voms-ssh -fNM -S shared/socket gate >/dev/null 2>&1
+    "$@"
+    run voms-ssh -S shared/socket -O exit gate
+    assert_stderr 'Exit request sent'
+}
+
+link_named_ssh_works() {
+    ln -s /usr/bin/voms-ssh shared/ssh
+    PATH=$PWD/shared:$PATH run ssh -J gate prompting printenv VOMS_VO
     assert_equal "$stdout$stderr" atlas
-    assert_equal "$(grep -c 'TCP_NODELAY.* = 0$' calls)" "$1"
+}
+
+script_named_ssh_is_reported() {
+    printf '#!/bin/sh\nexec voms-ssh "$@"\n' | install /dev/stdin shared/ssh
+    PATH=$PWD/shared:$PATH run ssh -V
+    assert_status 255
+    assert_stderr 'shared/ssh keeps starting voms-ssh'
+}
+
+own_key_opens_a_named_account() {
+    run voms-ssh -i key admin@gate whoami
+    assert_equal "$stdout$stderr" admin
+}
+
+named_account_needs_no_front_account() {
+    echo 'front_account = portal' >>"$CONF"
+    run voms-ssh "$(lease)@gate" printenv VOMS_VO
+    assert_equal "$stdout$stderr" atlas
+}
+
+jumps_through_hosts_that_need_the_proxy() {
+    run voms-ssh -J gate,prompting gate printenv VOMS_VO
+    assert_equal "$stdout$stderr" atlas
+    assert_equal "$(failed_logins)" 0
+    mkdir ~/.ssh
+    printf 'Host gate\nProxyJump prompting\n' >~/.ssh/config
+    voms-ssh gate true
+    syslog_clear
+    run voms-ssh gate printenv VOMS_VO
+    assert_equal "$stdout$stderr" atlas
+    assert_equal "$(accepted_logins)" 2
+}
+
+# jumps_through_an_ordinary_host JUMP ACCOUNT: with one of ssh's default keys.
+jumps_through_an_ordinary_host() {
+    install -D -m 600 key ~/.ssh/id_ed25519
+    cp key.pub ~/.ssh/authorized_keys
+    run voms-ssh -J "$1" gate printenv VOMS_VO
+    assert_equal "$stdout$stderr" atlas
+    assert_contains "$(syslog_lines)" "Accepted publickey for $2 "
+    (($(failed_logins) <= 1))
+}
+
+# says_only_what_is_known HOST WORDS [FIELD]...
+says_only_what_is_known() {
+    make_proxy "$SITE/proxy.pem" "${@:3}"
+    run with_password none voms-ssh "$1" true
+    assert_status 255
+    assert_matches "$stderr" "voms-ssh: refused: .*$2.*does not say why"
+    assert_lacks "$stderr" trust
+    assert_no_prompt
+}
+
+# told_a_cure_of_their_own REASON FIELD...: the log keeps what is for the admin.
+told_a_cure_of_their_own() {
+    local for_admins="$SITE|fetch-crl|LSC|allow_sha1"
+    make_site "${@:2}"
+    run voms-ssh gate true
+    assert_matches "$stderr" "^voms-ssh: $1: .*; "
+    [[ ! $stderr =~ $for_admins ]] || fail "the user was told of ${BASH_REMATCH[0]}"
+    assert_matches "$(audit_lines)" "reason=$1 .*($for_admins)"
+}
+
+is_not_called_expired() {
+    make_proxy "$X509_USER_PROXY" proxy.not_before=+3h proxy.not_after=+9h
+    run voms-ssh gate true
+    assert_status 255
+    assert_matches "$stderr" 'is not yet valid.*clock'
+    assert_lacks "$stderr" expired
 }
 
 has_help_and_version() {
@@ -259,17 +354,36 @@ has_help_and_version() {
     assert_stderr 'usage: ssh'
 }
 
-start_sshd
+ssh-keygen -q -t ed25519 -N '' -f key
+install -D -o admin key.pub ~admin/.ssh/authorized_keys
+configure_ssh
+start_sshd_as prompting -o KbdInteractiveAuthentication=yes
+start_sshd_as ordinary -o AuthorizedKeysCommand=none
+start_sshd_as for-admins -o AllowUsers=admin
+start_sshd_as for-front -o AllowUsers=grid
+start_sshd_as gate
 test_cases first_login_needs_no_name_and_the_next_one_connection \
     finds_the_default_proxy_of_a_user_with_no_home passes_stdin_stderr_and_status_on_a_first_login \
     passes_options_before_and_after_the_host front_account_means_mine \
-    front_account_may_have_another_name each_role_has_its_account recovers_from_a_released_lease \
+    front_account_may_have_another_name each_role_has_its_account \
     damaged_memory_is_passed_over never_runs_the_command_twice shares_a_connection \
     goes_to_the_background logs_where_it_is_told leaves_no_key_in_the_agent carries_git \
     recovers_among_many_keys has_help_and_version
-test_case 'recovers under -q' recovers_from_a_released_lease -q
-test_case 'sets TCP_NODELAY for ssh' skips_the_wait 1
-test_case 'logs in where that is refused' skips_the_wait 0 -e inject=pidfd_getfd:error=EPERM
+test_case 'recovers from a released lease' recovers_from_a_released_lease gate
+test_case 'recovers under -q' recovers_from_a_released_lease -q gate
+test_case 'recovers where sshd would prompt' recovers_from_a_released_lease prompting
+test_cases roles_share_no_connection link_named_ssh_works script_named_ssh_is_reported \
+    own_key_opens_a_named_account named_account_needs_no_front_account \
+    jumps_through_hosts_that_need_the_proxy
+test_case 'jumps through an ordinary host' jumps_through_an_ordinary_host admin@ordinary admin
+test_case 'and one with no name' jumps_through_an_ordinary_host ordinary root
+test_case 'an expired proxy closes its connection' closes_a_connection_with \
+    make_proxy "$X509_USER_PROXY" proxy.not_before=-12h proxy.not_after=-3h
+test_case 'and so does none' closes_a_connection_with rm "$X509_USER_PROXY"
+test_case 'sshd refuses the front account' says_only_what_is_known for-admins 'the account grid'
+test_case "sshd refuses the user's account" says_only_what_is_known for-front 'your account is'
+test_case 'the keys command refuses an unknown CA' says_only_what_is_known gate 'the account grid' \
+    'user.issuer=/DC=org/CN=Other CA' user.signing_key=rsa2048:other
 test_case 'runs once under -q' never_runs_the_command_twice -q
 for fields in proxy.key={P-256,P-384,P-521,ed25519} file.key=pkcs1 file.format=crlf proxies=3 \
     ac.bulk=900; do
@@ -284,12 +398,23 @@ test_case 'told of old attributes' denied_user_is_told ac-expired voms-proxy-ini
     ac.not_before=-12h ac.not_after=-3h
 test_case 'told of no rule' denied_user_is_told no-mapping '' fqan=/cms
 test_case 'told of a limited proxy' denied_user_is_told proxy-restricted limited proxy.policy=limited
-test_case 'told of an unknown CA' denied_user_is_told untrusted 'your CA' \
-    'user.issuer=/DC=org/CN=Other CA' user.signing_key=rsa2048:other
+test_case 'told of no CRL' told_a_cure_of_their_own crl-unavailable crl.file=none
+test_case 'told of an old CRL' told_a_cure_of_their_own crl-unavailable crl.this_update=-9d \
+    crl.next_update=-2d
+test_case 'told of a revocation' told_a_cure_of_their_own revoked crl.revoke=user
+test_case 'told of no LSC file' told_a_cure_of_their_own ac-untrusted \
+    remove=vomsdir/atlas/voms.example.org.lsc
+test_case 'told of a namespace' told_a_cure_of_their_own namespace ca.permit=/DC=com
+test_case 'told of a ban' told_a_cure_of_their_own banned 'write.ban-voms-mapfile="/atlas"\n'
+test_case 'told of no attributes' told_a_cure_of_their_own no-mapping acs=0
+test_case 'told of old attributes, with no path' told_a_cure_of_their_own ac-expired \
+    ac.not_before=-12h ac.not_after=-3h
+test_case 'told of SHA-1' told_a_cure_of_their_own weak-crypto proxy.digest=sha1
 
 test_case 'no proxy' stops_before_connecting no-credential voms-proxy-init rm "$X509_USER_PROXY"
 test_case 'an expired proxy' stops_before_connecting expired '3 h ago; run voms-proxy-init' \
     make_proxy "$X509_USER_PROXY" proxy.not_before=-12h proxy.not_after=-3h
+test_case 'a proxy from the future' is_not_called_expired
 test_case 'a proxy that others can read' stops_before_connecting no-key-proof 'chmod 600' \
     chmod 644 "$X509_USER_PROXY"
 test_case 'the proxy of another' stops_before_connecting no-key-proof 'another user' \

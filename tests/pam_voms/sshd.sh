@@ -79,6 +79,31 @@ start_sshd() {
 # lease [PROXY]: prints the account that its owner holds from now on.
 lease() { voms-map map --json "${1:-$SITE/proxy.pem}" | jq -r .account && syslog_clear; }
 
+# What sshd has logged: logins that it let in, and connections whose authentication failed.
+accepted_logins() { syslog_lines | grep -c ']: Accepted ' || :; }
+failed_logins() {
+    syslog_lines | grep -cE ']: (Connection (closed|reset) by|Disconnect[a-z]+( from)?) (authenticating|invalid) user ' || :
+}
+
+# with_password PASSWORD COMMAND...: ssh gets it at each prompt, which is noted in /tmp/prompts.
+with_password() {
+    # shellcheck disable=SC2016
+    [[ -e /tmp/askpass ]] ||
+        printf '#!/bin/sh\necho "$1" >>/tmp/prompts\necho "$PASSWORD"\n' | install /dev/stdin /tmp/askpass
+    SSH_ASKPASS=/tmp/askpass SSH_ASKPASS_REQUIRE=force PASSWORD=$1 "${@:2}"
+}
+
+# set_password PASSWORD ACCOUNTS: ACCOUNTS is an extended regular expression.
+set_password() { sed -Ei "s,^($2):[^:]*,\1:$(openssl passwd -5 "$1")," /etc/passwd; }
+
+ban_user() { echo '"/DC=org/DC=example/CN=Test User 1"' >"$SITE/ban-mapfile"; }
+
+# give_away ACCOUNT: the lease is released, and the account goes to a stranger.
+give_away() {
+    rm "$SITE"/gridmapdir/%*
+    ln "$SITE/gridmapdir/$1" "$SITE/gridmapdir/%2fcn%3dstranger:atlas"
+}
+
 # chain_base64 PROXY: the value of the certificate's extension.
 chain_base64() {
     sed -n '/BEGIN CERTIFICATE/,/END CERTIFICATE/p' "$1" | grep -v -e ----- | base64 -d | base64 -w0

@@ -56,7 +56,8 @@ mapped_group_is_supplementary() {
 
 returning_login_is_one_decision() {
     local account
-    account=$(lease)
+    account=$(voms-ssh gate whoami)
+    syslog_clear
     run voms-ssh "$account@gate" true
     assert_status 0
     assert_audit decision=permit "account=$account" service=sshd rhost=127.0.0.1
@@ -147,13 +148,12 @@ since_last_login() {
     assert_equal "$stdout" ''
     assert_stderr "voms-ssh: $1: "
     assert_audit decision=deny "reason=$1"
+    assert_contains "$(syslog_lines)" "event=key-refused reason=$1 dn=\"$USER_DN\" user=atlas0"
     assert_equal "$(lease_count)" 1
 }
 
-ban() { echo "\"$USER_DN\"" >"$SITE/ban-mapfile"; }
-
 banned_first_login_takes_no_lease() {
-    ban
+    ban_user
     run voms-ssh gate true
     assert_stderr 'voms-ssh: banned: '
     assert_equal "$(lease_count)" 0
@@ -212,8 +212,6 @@ ordinary_certificate_logs_in() {
     assert_equal "$stdout" admin
 }
 
-with_password() { SSH_ASKPASS=$PWD/askpass SSH_ASKPASS_REQUIRE=force PASSWORD=$1 "${@:2}"; }
-
 ordinary_password_logs_in() {
     echo 'ca_dri = 1' >>"$CONF"
     run with_password secret ssh admin@gate whoami
@@ -236,6 +234,8 @@ typo_denies_proxies_and_is_logged() {
 
 second_factor_leaves_one_decision() {
     make_proxy cms.pem fqan=/cms/Role=production
+    X509_USER_PROXY=cms.pem with_password secret voms-ssh cmsprod@two-factor true
+    syslog_clear
     X509_USER_PROXY=cms.pem run with_password secret voms-ssh cmsprod@two-factor printenv VOMS_VO
     assert_equal "$stdout" cms
     assert_audit decision=permit account=cmsprod
@@ -279,10 +279,7 @@ home_is_made_at_the_first_login() {
 }
 
 ssh-keygen -q -t ed25519 -N '' -f plain
-# shellcheck disable=SC2016
-printf '#!/bin/sh\necho "$PASSWORD"\n' | install /dev/stdin askpass
-hash=$(openssl passwd -5 secret)
-sed -Ei "s,^(admin|cmsprod|grid):[^:]*,\1:$hash," /etc/passwd
+set_password secret 'admin|cmsprod|grid'
 install -D "$TEST_SRCDIR/etc/sshd/chained-keys" /usr/local/sbin/chained-keys
 printf '#!/bin/sh\ncat %s/plain.pub\n' "$PWD" | install /dev/stdin /usr/bin/sss_ssh_authorizedkeys
 
@@ -308,7 +305,7 @@ for account in atlas001 cmsprod; do
 done
 test_case 'a planted key forwards nothing' \
     planted_key_forwards_nothing atlas001 'administratively prohibited'
-test_case 'banned since the last login' since_last_login banned ban
+test_case 'banned since the last login' since_last_login banned ban_user
 test_case 'revoked since the last login' since_last_login revoked factory crl "$SITE" ca revoke=user
 test_case 'the front account does nothing' front_does_nothing gate with-pam
 test_case 'nor without the PAM lines' front_does_nothing gate without-pam

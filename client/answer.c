@@ -1,0 +1,53 @@
+#include "client/answer.h"
+
+#include <string.h>
+
+#include "client/files.h"
+#include "mapper/base/text.h"
+#include "pam_voms/front.h"
+
+enum {
+    NAME_SIZE = 256
+};
+
+static bool is_name(const char *name, const char *punctuation)
+{
+    for (const char *next = name; *next != '\0'; next++)
+        if (!ascii_alnum(*next) && strchr(punctuation, *next) == NULL)
+            return false;
+    return *name != '\0' && strchr(".-@", *name) == NULL && strlen(name) < NAME_SIZE;
+}
+
+bool is_account_name(const char *name)
+{
+    return is_name(name, "._-@");
+}
+
+bool is_host_name(const char *name)
+{
+    return is_name(name, "._-:");
+}
+
+static const char *sentence(struct task *task, const char *output, const char *prefix)
+{
+    const char *line = find_line(task, output, prefix);
+
+    return line != NULL ? text_printable(task, line) : NULL;
+}
+
+struct answer answer_parse(struct task *task, const char *output, const char *wanted)
+{
+    const char *account = find_line(task, output, FRONT_PERMIT);
+
+    if (account == NULL)
+        return (struct answer){.denial = sentence(task, output, FRONT_DENY)};
+    if (!is_account_name(account) || (wanted != NULL && strcmp(account, wanted) != 0))
+        return (struct answer){0};
+    return (struct answer){
+        .account = account,
+        .methods = find_line(task, output, FRONT_METHODS),
+        .key = find_line(task, output, FRONT_KEY),
+        .delegated = find_line(task, output, FRONT_DELEGATED) != NULL,
+        .no_delegation = sentence(task, output, FRONT_NO_DELEGATION),
+    };
+}

@@ -1,0 +1,46 @@
+/* What ssh would do with the user's options and ssh_config, as `ssh -G` tells, and what we change.
+ */
+#ifndef VOMS_CLIENT_SETTINGS_H
+#define VOMS_CLIENT_SETTINGS_H
+
+#include "client/arguments.h"
+
+struct settings {
+    const char *text; /* all that ssh printed; "" if it failed, as the login then will */
+    const char *user, *host, *port;
+    const char *jump;         /* NULL for none, like the next */
+    const char *control_path; /* with its tokens expanded */
+    bool quiet;               /* ssh would not even say that it was refused */
+    bool verbose;
+    bool background;
+    bool has_keys; /* the user has named an identity file */
+};
+
+/* With a NULL account, it is the one that ssh would pick. */
+struct settings settings_read(struct task *task, const struct arguments *arguments,
+                              const char *account);
+
+/* The default identity files that exist, which ssh would drop as soon as we name one of ours. */
+struct strings default_keys(struct task *task, const struct settings *settings);
+
+/* An option that reaches the jump host through voms-ssh, or NULL with a denial. */
+const char *jump_option(struct task *task, const struct arguments *arguments,
+                        const struct settings *settings);
+
+/*
+ * A shared connection keeps the account, the groups and the proxy of the login that opened it. So
+ * each identity, and each kind of delegation, has a socket of its own beside the configured path.
+ */
+const char *own_control_path(struct task *task, const struct settings *settings,
+                             const char *identity, enum delegation delegation);
+
+/* For -O check, exit and stop: that socket, or the nearest that exists. `identity` may be NULL. */
+const char *existing_control_path(struct task *task, const struct settings *settings,
+                                  const char *identity, enum delegation delegation);
+
+/* The option that gives ssh this path. */
+const char *control_option(struct task *task, const char *path);
+
+void add_strings(struct task *task, struct strings *words, const struct strings *more);
+
+#endif
