@@ -4,7 +4,6 @@ include tests/tests.inc
 TESTS += $(shell_tests) $(unit_tests)
 check_PROGRAMS += $(unit_tests)
 EXTRA_DIST += $(shell_tests) $(benchmarks)
-TEST_EXTENSIONS = .sh
 LOG_DRIVER = $(top_srcdir)/tests/harness/driver
 SH_LOG_DRIVER = $(LOG_DRIVER)
 
@@ -95,6 +94,9 @@ check-threads: stage tests/lease/storm-tsan
 # Only tests/fuzz/run builds it, since it needs clang.
 EXTRA_PROGRAMS = tests/fuzz/fuzz
 tests_fuzz_fuzz_SOURCES = $(lcmaps_db_sources) \
+	client/answer.c \
+	client/files.c \
+	tests/fuzz/client.c \
 	tests/fuzz/credentials.c \
 	tests/fuzz/fuzz.c \
 	tests/fuzz/fuzz.h \

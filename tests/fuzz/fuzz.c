@@ -17,6 +17,7 @@ static const struct target {
     {"proxy", fuzz_proxy},
     {"ac", fuzz_ac},
     {"ssh_cert", fuzz_ssh_cert},
+    {"answer", fuzz_answer},
     {"auth_context", fuzz_auth_context},
     {"namespaces", fuzz_namespaces},
     {"signing_policy", fuzz_signing_policy},

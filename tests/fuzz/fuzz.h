@@ -24,6 +24,7 @@ struct sitefile *as_file(struct task *task, struct input input);
 void fuzz_proxy(struct task *task, struct input input);
 void fuzz_ac(struct task *task, struct input input);
 void fuzz_ssh_cert(struct task *task, struct input input);
+void fuzz_answer(struct task *task, struct input input);
 void fuzz_auth_context(struct task *task, struct input input);
 
 void fuzz_namespaces(struct task *task, struct input input);
