@@ -143,13 +143,6 @@ static bool read_at(int fd, void *into, size_t length, uint64_t offset)
     return length == 0 || pread(fd, into, length, (off_t)offset) == (ssize_t)length;
 }
 
-static void close_index(struct index *index)
-{
-    (void)close(index->fd);
-}
-
-TASK_OWNER(own_index, struct index, close_index)
-
 const struct index *index_open(struct task *task, const struct index_source *source)
 {
     const struct stamp stamp = stamp_of(source);
@@ -161,7 +154,7 @@ const struct index *index_open(struct task *task, const struct index_source *sou
         return NULL;
     index->fd =
         open(path_of(task, source), O_RDONLY | O_CLOEXEC | O_NOFOLLOW | O_NOCTTY | O_NONBLOCK);
-    if (index->fd < 0 || own_index(task, index) == NULL || fstat(index->fd, &status) != 0 ||
+    if (index->fd < 0 || !task_own_descriptor(task, &index->fd) || fstat(index->fd, &status) != 0 ||
         !S_ISREG(status.st_mode) || !is_ours(&status) ||
         !read_at(index->fd, &header, sizeof header, 0))
         return NULL;
