@@ -31,12 +31,15 @@ static void add_signer(const X509_NAME *name, X509 *cert, struct chain *signers)
         signers->certs[signers->count++] = cert;
 }
 
+/* A delta that was issued in the same second as a whole CRL is the newer. */
 static int newest_first(const void *left, const void *right)
 {
-    const time_t first = ((const struct crl_file *)left)->period.start;
-    const time_t second = ((const struct crl_file *)right)->period.start;
+    const struct crl_file *first = left;
+    const struct crl_file *second = right;
 
-    return (first < second) - (first > second);
+    if (first->period.start == second->period.start)
+        return second->delta - first->delta;
+    return first->period.start < second->period.start ? 1 : -1;
 }
 
 static void read_files(struct trust *trust, const struct chain *signers, struct crl_set *set)
@@ -138,7 +141,7 @@ static bool follows(const struct trust *trust, const struct crl_file *newer,
                                 ? newer->scope == older->scope
                                 : ASN1_STRING_cmp(newer->scope, older->scope) == 0;
 
-    return same_scope && newer->period.start > older->period.start &&
+    return same_scope && newest_first(newer, older) < 0 &&
            newer->period.start - trust->now <= CLOCK_SKEW &&
            (newer->signer == older->signer || trust->now > older->period.end);
 }

@@ -139,12 +139,18 @@ rewrites_in_quick_succession_all_count() {
 }
 
 a_broken_line_is_never_indexed_away() {
-    echo '"/unclosed .atlas' >>"$SITE/voms-mapfile"
+    sed -i '5002i "/atlas .atlas' "$SITE/voms-mapfile"
     settle
     map
     map
     assert_json .reason site-error
-    assert_stdout voms-mapfile:5003
+    assert_stdout voms-mapfile:5002
+    echo '"/unclosed' >>"$SITE/ban-mapfile"
+    settle
+    map
+    map
+    assert_json .reason site-error
+    assert_stdout ban-mapfile:5002
 }
 
 # spoiled COMMAND...: with that done to each index, the ban holds and the index is made anew.

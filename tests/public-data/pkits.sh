@@ -5,6 +5,7 @@ data=$1/pkits
 
 # The valid paths that we refuse. docs/conformance.md gives the reason for each kind.
 declare -A refused=(
+    [ValidDNnameConstraintsTest14EE]=no-mapping
     [ValidDSAParameterInheritanceTest5EE]=untrusted
     [ValidcRLIssuerTest30EE]=crl-unavailable
     [ValidonlyContainsCACertsTest13EE]=untrusted

@@ -24,4 +24,5 @@ EXTRA_DIST += \
 
 shell_tests += \
 	tests/trust/host_policy_test.sh \
+	tests/trust/lsc_lcmaps_test.sh \
 	tests/trust/real_client_test.sh

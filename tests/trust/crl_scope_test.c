@@ -81,6 +81,7 @@ static const struct verdict rows[] = {
     PERMIT("a stale delta beside a good base", HAS_DELTAS, DELTA, "next_update=-1s"),
     DENY("a delta lifts a hold", "revoked", "hold", "revoke=host", "revoke=user", HAS_DELTAS,
          "crl.revoke=user", "crl." HOLD, DELTA, REMOVAL),
+    PERMIT("a delta of the same second lifts a hold", HAS_DELTAS, "crl.revoke=user", "crl." HOLD, DELTA, "this_update=-1h", "revoke=user", REMOVAL),
     DENY("a delta lifts nothing but a hold", "revoked", "", "crl." COMPROMISE, "crl." HOLD,
          HAS_DELTAS, "crl.revoke=user", "?", DELTA, "revoke=user", REMOVAL),
     DENY("a newer CRL lifts a hold", "revoked", "", "this_update=-2h", "", "crl.revoke=user",
