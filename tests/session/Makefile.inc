@@ -5,4 +5,8 @@ shell_tests += \
 	tests/session/holdings_test.sh \
 	tests/session/sessions_test.sh
 
-EXTRA_DIST += tests/session/lib.sh
+EXTRA_DIST += \
+	tests/released/session_test.sh \
+	tests/session/lib.sh
+
+nobase_dist_doc_DATA += docs/incident.md

@@ -27,6 +27,17 @@ ends_all_that_the_holder_runs_and_nothing_else() {
     assert_equal "$(voms-map who atlas001)" "${ONE,,}"
 }
 
+leads_from_a_uid_to_a_ban_and_its_proof() {
+    local dn
+    open_session one.pem shell
+    dn=$(voms-map who --at "$(date -u +%FT%TZ)" 41001)
+    voms-map ban --dn "$dn"
+    run voms-map check --dn "$ONE"
+    assert_status 1
+    assert_stdout "$SITE/ban-mapfile:1"
+    assert_equal "$(session_count) $(events terminate | wc -l) $(events logout | wc -l)" '0 1 1'
+}
+
 ends_a_shared_connection() {
     X509_USER_PROXY=one.pem voms-ssh -fNM -S master "$(account_of one.pem)@gate" &>/dev/null
     ssh -S master gate true
@@ -200,7 +211,8 @@ rm -rf /etc/crontab /etc/cron.d/* /etc/{cron,at}.allow
 printf '%s required pam_permit.so\n' auth account session | tee /etc/pam.d/cron >/etc/pam.d/atd
 start_sshd
 on_both_stores ends_all_that_the_holder_runs_and_nothing_else spares_the_next_holder_of_the_account
-test_cases ends_a_shared_connection reaches_every_account_of_the_person \
+test_cases leads_from_a_uid_to_a_ban_and_its_proof ends_a_shared_connection \
+    reaches_every_account_of_the_person \
     ends_a_process_that_keeps_forking sets_jobs_aside_and_unban_says_where \
     an_fqan_reaches_jobs_after_a_reboot on_a_fixed_account_only_that_person_is_ended \
     the_audit_session_finds_a_process_that_hides does_not_enforce_other_bans \
