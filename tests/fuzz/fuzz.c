@@ -29,6 +29,7 @@ static const struct target {
     {"index", fuzz_index},
     {"history", fuzz_history},
     {"lint", fuzz_lint},
+    {"session", fuzz_session},
 };
 
 static const struct target *chosen;

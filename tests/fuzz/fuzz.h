@@ -33,6 +33,7 @@ void fuzz_lsc(struct task *task, struct input input);
 void fuzz_mapfile(struct task *task, struct input input);
 void fuzz_pools(struct task *task, struct input input);
 void fuzz_lcmaps_db(struct task *task, struct input input);
+void fuzz_session(struct task *task, struct input input);
 void fuzz_settings(struct task *task, struct input input);
 
 void fuzz_lint(struct task *task, struct input input);

@@ -1,4 +1,7 @@
 /* The targets for a site's files. What parses is also put to use. */
+#include <string.h>
+
+#include "mapper/account/session/record.h"
 #include "mapper/cli/lcmaps/translate.h"
 #include "mapper/config/config.h"
 #include "mapper/nss/pools.h"
@@ -111,6 +114,20 @@ void fuzz_lcmaps_db(struct task *task, struct input input)
 
     if (explained(task, lcmaps_db_read(as_file(task, input), &db)))
         REQUIRE(lcmaps_translate(task, &db, &translation));
+}
+
+/* The record of a session. What is read must be written, and then read, the same. */
+void fuzz_session(struct task *task, struct input input)
+{
+    struct record first, second;
+
+    if (!explained(task, record_parse(as_file(task, input), &first)))
+        return;
+
+    const char *text = record_text(task, &first);
+    REQUIRE(
+        record_parse(as_file(task, (struct input){(const uint8_t *)text, strlen(text)}), &second));
+    REQUIRE(strcmp(text, record_text(task, &second)) == 0);
 }
 
 /* pam_voms.conf, and the two formats behind its key vo_ca_ap. */
