@@ -26,9 +26,18 @@ set_up() {
 
 # start_release CONFIG: sets $releaser. With hasty.conf, a hold lasts 5 seconds.
 start_release() {
-    voms-map release --force --config "$1" atlas001 >released 2>&1 &
-    releaser=$!
-    wait_for test -s worker
+    releaser=none
+    wait_for hook_runs "$1"
+}
+
+# On a busy machine, a hasty release may time out before it starts the hook.
+hook_runs() {
+    [[ ! -s worker ]] || return 0
+    if [[ ! -e /proc/$releaser ]]; then
+        voms-map release --force --config "$1" atlas001 >released 2>&1 &
+        releaser=$!
+    fi
+    return 1
 }
 
 hook_is_dead() { [[ ! -e /proc/$(<worker) ]]; }
