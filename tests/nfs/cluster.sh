@@ -1,6 +1,6 @@
 # shellcheck shell=bash
-# An NFS server and login nodes inside the guest. A node is a set of namespaces with an NFS client,
-# a cache and a statd of its own, and a virtual cable to the server.
+# An NFS server and login nodes inside the guest. A node is a set of namespaces, with its own NFS
+# client, statd and /var/lib/pam_voms, and a virtual cable to the server.
 
 NODES=/run/nodes
 
@@ -44,7 +44,8 @@ boot_node() {
         hostname "$1"
         mount --bind "$2" /var/lib/nfs
         mount -t tmpfs -o mode=755 run /run
-        mkdir /run/rpcbind
+        mkdir -p /run/rpcbind /var/lib/pam_voms
+        mount -t tmpfs -o mode=755 state /var/lib/pam_voms
         echo $$
         exec sleep 1d >/dev/null 2>&1' sh "node$node" "$NODES/$node/nfs")
     echo "$pid" >"$NODES/$node/pid"

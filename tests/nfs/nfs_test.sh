@@ -12,6 +12,19 @@ CALL=$TEST_BUILDDIR/tests/lease/store-call
 syslog_lines() { :; }
 syslog_clear() { :; }
 
+# A release searches /tmp for leftovers, which is slow if the source lies there. So /tmp becomes a
+# file system of its own, with the host's folders as mounts, which the search does not enter.
+detach_tmp() {
+    local folder
+    mkdir /run/tmp
+    mount -t tmpfs tmp /run/tmp
+    for folder in /tmp/*/; do
+        mkdir "/run$folder"
+        mount --bind "$folder" "/run$folder"
+    done
+    mount --rbind /run/tmp /tmp
+}
+
 prepare() {
     # The host's files are slow to reach. Touching one copies it into the guest's memory.
     local programs
@@ -24,6 +37,7 @@ prepare() {
 END
     chmod 755 /etc/hook
     mkdir -p /mnt/{open,squashed,other}
+    detach_tmp
     start_server
     for node in 0 1 2; do boot_node "$node"; done
 }
