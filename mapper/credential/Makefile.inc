@@ -10,8 +10,11 @@ libcredential_la_SOURCES += \
 	mapper/credential/chain.h \
 	mapper/credential/dn.c \
 	mapper/credential/dn.h \
+	mapper/credential/dn_attribute.c \
+	mapper/credential/dn_attribute.h \
 	mapper/credential/dn_loose.c \
 	mapper/credential/dn_loose.h \
+	mapper/credential/dn_print.c \
 	mapper/credential/fqan.c \
 	mapper/credential/fqan.h \
 	mapper/credential/ossl.c \

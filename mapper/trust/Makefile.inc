@@ -46,8 +46,3 @@ libmapper_la_SOURCES += \
 	mapper/trust/verify.h \
 	mapper/trust/vo_ca_ap.c \
 	mapper/trust/vo_ca_ap.h
-
-libcredential_la_SOURCES += \
-	mapper/credential/dn_attribute.c \
-	mapper/credential/dn_attribute.h \
-	mapper/credential/dn_print.c
