@@ -135,6 +135,7 @@ fi
 
 %files -n voms-ssh
 %license LICENSE
+%doc docs/users.md
 %{_bindir}/voms-ssh
 %{_mandir}/man1/voms-ssh.1*
 
