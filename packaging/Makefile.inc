@@ -3,7 +3,8 @@ dist_completion_DATA = packaging/completion/voms-map
 
 dist_systemd_DATA = \
 	packaging/voms-map-enforce.timer \
-	packaging/voms-map-lint.timer
+	packaging/voms-map-lint.timer \
+	packaging/voms-map-metrics.timer
 systemd_DATA = $(dist_systemd_DATA:.timer=.service)
 CLEANFILES += $(systemd_DATA)
 EXTRA_DIST += $(dist_systemd_DATA:.timer=.service.in)
@@ -34,11 +35,14 @@ EXTRA_DIST += \
 	debian/voms-map.install \
 	debian/voms-map.postinst \
 	debian/voms-map.postrm \
+	debian/voms-ssh.docs \
 	debian/voms-ssh.install \
 	packaging/pam_voms.spec \
 	packaging/selinux/pam_voms.fc \
 	packaging/selinux/pam_voms.te \
-	tests/selinux/build
+	tests/selinux/build \
+	tests/selinux/guest.sh \
+	tests/selinux/try
 
 # The pages link to each other and to the samples, so they keep their places.
 nobase_dist_doc_DATA = README.md \
@@ -48,6 +52,7 @@ nobase_dist_doc_DATA = README.md \
 	docs/install.md \
 	docs/performance.md \
 	docs/security.md \
+	docs/selinux.md \
 	docs/conformance.md \
 	docs/gridftp.md \
 	docs/gsisshd.md \
