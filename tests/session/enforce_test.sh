@@ -156,6 +156,18 @@ sets_aside_what_an_earlier_holder_left() {
     assert_equal "$(ls /var/spool/cron/crontabs)" ''
 }
 
+removes_a_delegated_proxy() {
+    local proxy
+    # shellcheck disable=SC2016
+    proxy=$(X509_USER_PROXY=one.pem voms-ssh --delegate gate 'echo $X509_USER_PROXY')
+    voms-map enforce
+    [[ -s $proxy ]]
+    ban_dn
+    run voms-map enforce
+    assert_stdout "removed the delegated proxy $proxy"
+    [[ ! -e $proxy ]]
+}
+
 start_sshd
 test_case 'a banned DN' enforces 0 banned ban_dn remove_crls
 test_case 'a banned FQAN' enforces 0 banned ban_fqan
@@ -167,6 +179,7 @@ test_case 'a revocation, with no store and no ban file' enforces 1 revoked revok
 test_cases no_fault_ends_anything an_expired_proxy_neither_ends_nor_shields \
     a_revoked_ca_ends_its_users_work a_renewed_certificate_keeps_its_session \
     a_certificate_that_left_nothing_is_forgotten one_that_left_something_is_not \
-    a_damaged_record_shields_no_one_else sets_aside_what_an_earlier_holder_left
+    a_damaged_record_shields_no_one_else sets_aside_what_an_earlier_holder_left \
+    removes_a_delegated_proxy
 on_both_stores a_lease_alone_is_enough marks_the_leases_of_busy_accounts
 done_testing

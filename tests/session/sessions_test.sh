@@ -131,6 +131,20 @@ a_record_of_an_earlier_boot_is_no_session() {
     assert_equal "$(session_count)" 0
 }
 
+# Each session asks, while it is open, whether the store has it down.
+logouts_beside_logins_lose_no_record() {
+    local number pids=()
+    account_of one.pem
+    for number in {1..12}; do
+        "$PAM_HOST" login "env=X509_USER_PROXY=$PWD/one.pem" open \
+            'sh=! voms-map release --dry-run atlas001 2>/dev/null' close >"out$number" &
+        pids+=($!)
+    done
+    for number in "${pids[@]}"; do wait "$number"; done
+    assert_equal "$(sort -u out{1..12})" $'close=SUCCESS\nopen=SUCCESS'
+    is_releasable atlas001
+}
+
 force_frees_it_all_the_same() {
     open_session one.pem shell
     elsewhere voms-map release --force atlas001
@@ -220,5 +234,5 @@ test_case 'a revocation after authentication' changed_meanwhile revoked \
 on_both_stores no_node_frees_an_account_until_its_last_session_ends \
     a_killed_sshd_counts_until_its_own_node_clears_it the_first_login_after_a_crash_clears_it \
     force_frees_it_all_the_same a_lease_released_after_authentication_opens_no_session \
-    nor_does_one_that_has_gone_to_someone_else
+    nor_does_one_that_has_gone_to_someone_else logouts_beside_logins_lose_no_record
 done_testing

@@ -169,7 +169,7 @@ bool record_write(struct task *task, const char *path, const char *text)
     return false;
 }
 
-static bool read_file(struct task *task, const char *path, struct records *records)
+bool record_read(struct task *task, const char *path, struct records *records)
 {
     struct sitefile *file = sitefile_open(task, path, MAY_BE_MISSING);
     struct record record;
@@ -196,7 +196,7 @@ bool records_read(struct task *task, const char *folder, const char *prefix,
         return geteuid() != 0 && deny(task, task->reason, "%s; run this as root", task->detail);
     for (size_t i = 0; i < names.count; i++)
         if (starts_with(names.items[i], prefix) &&
-            !read_file(task, task_printf(task, "%s/%s", folder, names.items[i]), records))
+            !record_read(task, task_printf(task, "%s/%s", folder, names.items[i]), records))
             return false;
     return true;
 }

@@ -48,10 +48,10 @@ bool record_parse(struct sitefile *file, struct record *record);
 /* Writes a file for root alone, by rename. */
 bool record_write(struct task *task, const char *path, const char *text);
 
-/*
- * Adds the records in a folder whose names start with `prefix`. A missing folder is empty, and a
- * damaged file is passed over with a warning.
- */
+/* Adds the file's record. A missing file adds none, and a damaged one only a warning. */
+bool record_read(struct task *task, const char *path, struct records *records);
+
+/* The same for each file of a folder whose name starts with `prefix`. The folder may be missing. */
 bool records_read(struct task *task, const char *folder, const char *prefix,
                   struct records *records);
 

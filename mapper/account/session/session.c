@@ -52,17 +52,13 @@ static int lock_account(struct task *task, const char *account, short type)
     return -1;
 }
 
-static bool read_sessions(struct task *task, const char *account, struct records *open,
-                          struct records *dead)
+static bool sort_out(struct task *task, const struct records *all, struct records *open,
+                     struct records *dead)
 {
     const char *boot = boot_id(task);
-    struct records all = {0};
 
-    if (boot == NULL ||
-        !records_read(task, FOLDER, account != NULL ? task_printf(task, "%s:", account) : "", &all))
-        return false;
-    for (size_t i = 0; i < all.count; i++) {
-        const struct record *session = &all.items[i];
+    for (size_t i = 0; boot != NULL && i < all->count; i++) {
+        const struct record *session = &all->items[i];
         struct process now;
 
         if (!process_find(task, session->leader.pid, &now))
@@ -72,7 +68,16 @@ static bool read_sessions(struct task *task, const char *account, struct records
                            strcmp(session->boot, boot) == 0;
         records_add(task, alive ? open : dead, session);
     }
-    return !task->starved;
+    return boot != NULL && !task->starved;
+}
+
+static bool read_sessions(struct task *task, const char *account, struct records *open,
+                          struct records *dead)
+{
+    const char *prefix = account != NULL ? task_printf(task, "%s:", account) : "";
+    struct records all = {0};
+
+    return records_read(task, FOLDER, prefix, &all) && sort_out(task, &all, open, dead);
 }
 
 bool sessions_list(struct task *task, const char *account, struct records *open)
@@ -113,16 +118,36 @@ static bool has_session(const struct records *open, const char *account, const c
     return false;
 }
 
+/* It stops at the first open session, since one user may have hundreds, and logins are waiting. */
+static bool find_busy(struct task *task, const char *account, const char *node, bool *busy)
+{
+    const char *prefix = task_printf(task, "%s:", account);
+    struct strings names = {0};
+
+    *busy = false;
+    if (!sitedir_list(task, FOLDER, &names))
+        return false;
+    for (size_t i = 0; i < names.count && !*busy; i++) {
+        struct records one = {0}, open = {0};
+
+        if (starts_with(names.items[i], prefix) &&
+            !(record_read(task, task_printf(task, FOLDER "/%s", names.items[i]), &one) &&
+              sort_out(task, &one, &open, &(struct records){0})))
+            return false;
+        *busy = has_session(&open, account, node);
+    }
+    return !task->starved;
+}
+
 static bool leave_if_idle(struct store *store, const char *account, const char *node)
 {
     const int lock = lock_account(store->task, account, F_WRLCK);
-    struct records open;
+    bool busy = false;
 
     if (lock < 0)
         return false;
-    const bool left =
-        sessions_list(store->task, account, &open) &&
-        (has_session(&open, account, node) || store->methods->leave(store, account, node));
+    const bool left = find_busy(store->task, account, node, &busy) &&
+                      (busy || store->methods->leave(store, account, node));
     (void)close(lock);
     return left;
 }
