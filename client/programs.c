@@ -30,7 +30,8 @@ static bool is_self(struct task *task, const char *path)
 
 static const char *search_path(struct task *task, const char *name, bool other_than_self)
 {
-    const char *folders = getenv("PATH") != NULL ? getenv("PATH") : "/usr/bin:/bin";
+    const char *given = getenv("PATH");
+    const char *folders = given != NULL ? given : "/usr/bin:/bin";
 
     for (size_t length = 0;; folders += length + 1) {
         length = strcspn(folders, ":");

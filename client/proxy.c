@@ -70,7 +70,7 @@ static void describe(struct task *task, struct proxy *proxy)
             proxy->end = period.end;
     if (X509_NAME_get0_der(X509_get_subject_name(chain->certs[proxies]), &name, &length) == 1)
         wire_add_bytes(&identity, name, length);
-    if (acs != NULL && acs_of_chain(task, chain->certs, proxies, acs)) {
+    if (acs != NULL && acs_of_chain(task, chain->certs, proxies + 1, acs)) {
         for (size_t i = 0; i < acs->count; i++) {
             wire_add_string(&identity, strings_join(task, &acs->items[i].fqans, "\n"));
             if (acs->items[i].period.end < proxy->end)

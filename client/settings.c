@@ -11,6 +11,7 @@
 #include "client/files.h"
 #include "client/programs.h"
 #include "mapper/base/text.h"
+#include "mapper/credential/ssh_delegation.h"
 
 #define IDENTITY_FILE "\nidentityfile "
 #define DEFAULT_KEY "~/.ssh/id_"
@@ -111,14 +112,30 @@ const char *jump_option(struct task *task, const struct arguments *arguments,
     return text_string(&option);
 }
 
-/* A socket's path has only about 100 bytes, and ssh takes 17 of them for itself. */
+/* The configured path, with a shorter last part if the socket would have no room for our suffix. */
+static const char *control_stem(struct task *task, const struct settings *settings)
+{
+    enum {
+        HASH_DIGITS = 12,
+        ROOM = 103 - 17 - 9 /* a socket's path on BSD, less what ssh adds and what we do */
+    };
+    const char *path = settings->control_path;
+    const char *slash = strrchr(path, '/');
+    const char *name = slash != NULL ? slash + 1 : path;
+
+    if (strlen(path) <= ROOM || strlen(name) <= HASH_DIGITS)
+        return path;
+    return task_printf(task, "%.*s%.*s", (int)(name - path), path, HASH_DIGITS,
+                       short_hash(task, name, strlen(name)));
+}
+
 const char *own_control_path(struct task *task, const struct settings *settings,
                              const char *identity, enum delegation delegation)
 {
     static const char signs[] = {
         [DELEGATE_NOTHING] = '-', [DELEGATE_FULL] = '+', [DELEGATE_LIMITED] = '='};
 
-    return task_printf(task, "%s%c%.8s", settings->control_path, signs[delegation], identity);
+    return task_printf(task, "%s%c%.8s", control_stem(task, settings), signs[delegation], identity);
 }
 
 const char *existing_control_path(struct task *task, const struct settings *settings,
@@ -126,7 +143,7 @@ const char *existing_control_path(struct task *task, const struct settings *sett
 {
     const char *own = identity != NULL ? own_control_path(task, settings, identity, delegation)
                                        : settings->control_path;
-    const char *pattern = task_printf(task, "%s[-+=]%.8s", settings->control_path,
+    const char *pattern = task_printf(task, "%s[-+=]%.8s", control_stem(task, settings),
                                       identity != NULL ? identity : "????????");
     const char *path = settings->control_path;
     glob_t found = {0};

@@ -79,6 +79,9 @@ static int log_in(struct client *client, bool jump)
     if (delegates && (delegated = front_delegate(client, &answer)) == NULL)
         return complain_of(client->task);
 
+    /* The account may want a second factor where the front account did not. */
+    if (client->memory.factors == ONE_FACTOR)
+        client->memory.factors = FACTORS_UNKNOWN;
     outcome =
         connect_as(client, answer.account, delegated, before.refused ? WAIT_FOR_ROOM : GO_AHEAD);
     const int status = connect_finish(client, outcome);

@@ -59,7 +59,7 @@ no_one_else_reads_or_plants() {
 }
 
 open_folder_is_refused() {
-    mkdir -p -m 777 "$PROXIES"
+    install -d -m 777 "$PROXIES"
     is_refused 'site-error'
     assert_matches "$(syslog_lines)" 'event=delegate-refused .*root alone'
 }
@@ -196,6 +196,7 @@ jump_host_gets_none() {
 plain_ssh_delegates() {
     local pids=() job
     voms-ssh --ssh-config --delegate=limited gate >~/.ssh/config
+    # shellcheck disable=SC2016
     for job in 1 2 3; do
         ssh gate 'openssl x509 -in $X509_USER_PROXY -noout -ext proxyCertInfo' >"shared/$job" 2>&1 &
         pids+=($!)
@@ -224,8 +225,7 @@ brought_by_hand() {
     make_proxy longer.pem proxies=2 "${@:2}"
     sed '/^-----END CERTIFICATE/q' longer.pem >new.pem
     sed '1,/^-----END.*PRIVATE KEY/d' longer.pem >parent.pem
-    make_proxy own.pem
-    install -m 600 own.pem own
+    make_proxy own # the factory gives every first proxy the same key
     ssh-keygen -y -f own >own.pub
     ssh-keygen -q -s own -I test -n voms-proxy \
         -O "extension:x509-chain@pam_voms=$(chain_base64 parent.pem)" \

@@ -45,6 +45,18 @@ ten_logins_with() {
     assert_equal "$(accepted_logins)" 11
 }
 
+second_factor_for_the_account_alone() {
+    printf 'Match Group atlas\nAuthenticationMethods publickey,keyboard-interactive:pam\n' |
+        cat /etc/ssh/sshd_config - >two-factor.conf
+    serve -f "$PWD/two-factor.conf" -o KbdInteractiveAuthentication=yes
+    with_password secret voms-ssh gate true
+    assert_failures 0
+    for _ in 1 2 3; do
+        with_password secret voms-ssh gate true
+    done
+    assert_failures 1
+}
+
 jobs_with_expired_attributes() {
     serve
     voms-ssh gate true
@@ -53,7 +65,7 @@ jobs_with_expired_attributes() {
     assert_failures 0
 }
 
-# The proxy stays the same, so only the date in it can warn the client. Its memory is bent to suit.
+# The client's memory is set as if this very proxy had got in before its attributes expired.
 jobs_whose_attributes_expire_meanwhile() {
     local account
     serve
@@ -107,7 +119,8 @@ configure_ssh
 set_password secret 'grid|atlas0..'
 test_case 'ten logins with a second factor' ten_logins_with keyboard-interactive:pam 0
 test_case 'ten logins with a password too' ten_logins_with password 1
-test_cases jobs_with_expired_attributes jobs_whose_attributes_expire_meanwhile
+test_cases second_factor_for_the_account_alone \
+    jobs_with_expired_attributes jobs_whose_attributes_expire_meanwhile
 test_case 'jobs with a new proxy after a release' jobs_after_a_release 0 \
     make_proxy "$X509_USER_PROXY" proxy.key=rsa2048:renewed
 test_case 'jobs with the same proxy after a release' jobs_after_a_release 3

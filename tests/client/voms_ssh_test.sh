@@ -249,8 +249,10 @@ carries_git() {
     assert_equal "$(git -C shared/clone log --format=%s)" one
 }
 
+# The path is as long as ssh allows.
 roles_share_no_connection() {
-    local options=(-o ControlMaster=auto -o ControlPersist=60 -o "ControlPath=$PWD/shared/socket")
+    local options=(-o ControlMaster=auto -o ControlPersist=60)
+    options+=(-o "ControlPath=$PWD/shared/$(printf %070d 0)")
     make_proxy role.pem fqan=/atlas/Role=production
     assert_equal "$(X509_USER_PROXY=role.pem voms-ssh "${options[@]}" gate id -gn)" atlasprd
     assert_equal "$(voms-ssh "${options[@]}" gate id -gn)" atlas
