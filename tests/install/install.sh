@@ -51,7 +51,7 @@ assert_maps() {
 
 # Nothing that was installed may lean on the source, so that is moved away first.
 install_and_map() {
-    quietly ./configure --prefix=/usr --sysconfdir=/etc CFLAGS=-O0
+    quietly ./configure --prefix=/usr --sysconfdir=/etc --disable-dependency-tracking CFLAGS=-O0
     quietly make install
     mv "$PWD" "$PWD.away"
     diff <(cd "$PWD.away" && find docs etc -type f | sort) \
