@@ -1,6 +1,6 @@
 # shellcheck shell=bash
 # A site that works, with a real sshd and a pool from pam_voms.pools, and ways to spoil it.
-# shellcheck disable=SC2034
+# shellcheck disable=SC2016,SC2034
 source "$TEST_SRCDIR/tests/pam_voms/sshd.sh"
 
 SSHD=/etc/ssh/sshd_config

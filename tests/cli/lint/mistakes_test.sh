@@ -65,6 +65,7 @@ mistake pam-broken stack_ends '@include none'
 mistake pam-broken stack_ends 'session requird pam_unix.so'
 mistake pam-broken cp "$TEST_SRCDIR/etc/sshd/pam" "$STACK"
 opening pam-control sed -i '/^session.*pam_voms/ s/requisite/optional/' "$STACK"
+mistake pam-broken sed -i '/^account/ s/pam_unix/pam_nologin/' "$STACK"
 mistake pam-control sed -i '/^session.*pam_voms/ s/requisite/[success=ok default=die]/' "$STACK"
 opening pam-order sed -i '1i session [success=1 default=ignore] pam_permit.so' "$STACK"
 mistake pam-order sed -i '1i auth sufficient pam_permit.so' "$STACK"

@@ -1,5 +1,6 @@
 #!/bin/bash
 # What scripts and monitoring get from voms-map lint and voms-map metrics.
+# shellcheck disable=SC2016
 source "$TEST_SRCDIR/tests/harness/lib.sh"
 source "$TEST_SRCDIR/tests/cli/lint/lint.sh"
 source "$TEST_SRCDIR/tests/pam_voms/sshd.sh"
@@ -49,7 +50,7 @@ json_has_level_code_file_and_message() {
 a_note_is_no_finding() {
     echo '"/lhcb" cmsprod' >>"$SITE/voms-mapfile"
     exits 0 --json
-    assert_json '[.findings, .notes[].code]' '[[],"vo-no-lsc"]'
+    assert_json '[.findings, .notes[].code]' '[[],"vo-no-lsc","no-service"]'
 }
 
 timer_command() {

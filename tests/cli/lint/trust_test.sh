@@ -54,6 +54,20 @@ ca_that_is_rejected() {
     draws_only warning ca-rejected "$(ca_file 0)"
 }
 
+file_under_the_old_hash_alone() {
+    cc -shared -fPIC -DNO_MD5 -o weak.so "$TEST_SRCDIR/tests/trust/weak_provider.c" -lcrypto
+    printf '%s\n' 'openssl_conf = init' '[init]' 'providers = providers' '[providers]' \
+        'weak = weak' '[weak]' "module = $PWD/weak.so" 'activate = 1' >no-md5.cnf
+    local old
+    old=$SITE/certificates/$(openssl x509 -noout -subject_hash_old -in "$SITE/pki/ca.pem")
+    cp "$(ca_file 0)" "$old.0"
+    cp "$(ca_file namespaces)" "$old.namespaces"
+    OPENSSL_CONF=$PWD/no-md5.cnf clean
+    rm "$(ca_file namespaces)"
+    clean
+    OPENSSL_CONF=$PWD/no-md5.cnf draws_only error ca-old-hash "$old.namespaces"
+}
+
 root_on_its_own_crl() {
     factory crl "$SITE" ca revoke=ca
     draws_only error ca-revoked
@@ -251,6 +265,7 @@ changes_nothing() {
 }
 
 test_cases ca_with_no_namespace ca_that_is_rejected root_on_its_own_crl \
+    file_under_the_old_hash_alone \
     lsc_files_as_logins_read_them certificate_at_the_top folder_from_a_config_map \
     at_looks_ahead broken_ca_file ca_under_a_wrong_name sub_cas key_rollover_is_clean \
     igtf_has_no_fault_but_age lsc_files older_vomsdir voms_dir_is_needed_by_fqan_rules \

@@ -236,7 +236,7 @@ void daemon_check(struct lint *lint, const struct daemon *daemon, const struct o
     const struct sshd_setting line =
         daemon_place(daemon, obstacle->keyword, login_value(first, obstacle->keyword));
     lint_report(lint, everywhere ? LINT_ERROR : LINT_WARNING, obstacle->code, line.file,
-                "%s: for %s%s, %s", line.place, lint_some(task, &stopped),
-                everywhere ? "" : " on some connections",
-                obstacle->fault(lint, first, obstacle->keyword));
+                "%s: %s. This affects %s%s", line.place,
+                obstacle->fault(lint, first, obstacle->keyword), lint_some(task, &stopped),
+                everywhere ? "" : ", on some connections");
 }

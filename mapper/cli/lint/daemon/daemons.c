@@ -47,5 +47,8 @@ void lint_daemons(struct lint *lint)
     lint->has_front = lint->has_logins = uses_sshd || uses_gsisshd;
     if (lint->has_logins && lint->proxy_only_groups.count == 0)
         strings_add(lint->task, &lint->proxy_only_groups, PROXY_ONLY_DEFAULT);
+    if (!lint->has_logins && !lint->has_callers && stacks.ssh == NULL && stacks.env == NULL)
+        lint_report(lint, LINT_NOTE, "no-service", PAM_DIR,
+                    "no service on this host takes proxies yet; for ssh, run voms-map setup sshd");
     check_front_account(lint, uses_sshd);
 }

@@ -62,7 +62,7 @@ static const char *keeps_user(struct lint *lint, const struct login *login, cons
 {
     (void)lint;
     return login->kind == LOGIN_FRONT && !login_has(login, keyword, "yes")
-               ? "gsisshd lets users in as that account itself, and not as their own; set "
+               ? "gsisshd lets users in as the front account itself, and not as their own; set "
                  "PermitPAMUserChange yes"
                : NULL;
 }

@@ -1,6 +1,7 @@
 #include "mapper/cli/lint/daemon/pam.h"
 
 #include <string.h>
+#include <unistd.h>
 
 #include "mapper/cli/lint/daemon/pam_lines.h"
 #include "mapper/cli/lint/daemon/pam_module.h"
@@ -48,6 +49,15 @@ static void check_other_line(struct lint *lint, const struct pam_line *line)
         check_line_module(lint, line);
 }
 
+static void report_abstention(struct lint *lint, const struct pam_stack *stack,
+                              enum lint_level level)
+{
+    lint_report(lint, level, "pam-broken", stack->path,
+                "%s has no account line that lets anyone in, and ours leaves that to others; put "
+                "the distribution's lines back below ours",
+                stack->path);
+}
+
 static void check_other_lines(struct lint *lint, const struct pam_stack *stack, const char *source)
 {
     bool has_others = false, has_account = false, makes_homes = false;
@@ -66,10 +76,7 @@ static void check_other_lines(struct lint *lint, const struct pam_stack *stack, 
                     "%s includes %s, which does not exist, so PAM refuses logins; restore it",
                     stack->path, stack->missing);
     else if (!has_account && strcmp(source, "ssh") == 0)
-        lint_report(lint, has_others ? LINT_NOTE : LINT_ERROR, "pam-broken", stack->path,
-                    "%s has no account line but ours, which lets no one in by itself; put the "
-                    "distribution's lines back below ours",
-                    stack->path);
+        report_abstention(lint, stack, has_others ? LINT_NOTE : LINT_ERROR);
     if (!makes_homes)
         lint->stack_without_homes = stack->path;
 }
@@ -107,7 +114,13 @@ static void try_login(struct lint *lint, const struct pam_stack *stack, const st
     const struct pam_line *line = refusal(stack, login);
     const bool by_address = line != NULL && strcmp(line->module, "pam_access.so") == 0;
 
-    if (line != NULL && lint_first(lint, "refusal %s:%zu", line->path, line->line))
+    if (line == NULL || !lint_first(lint, "refusal %s:%zu", line->path, line->line))
+        return;
+    /* pam_nologin abstains while it has no file, and a stack in which all abstain refuses. */
+    if (strcmp(line->module, "pam_nologin.so") == 0 && line->arguments.count == 0 &&
+        access("/etc/nologin", F_OK) != 0 && access("/var/run/nologin", F_OK) != 0)
+        report_abstention(lint, stack, LINT_ERROR);
+    else
         lint_report(lint, by_address ? LINT_WARNING : LINT_ERROR, "pam-refuses", line->path,
                     "%s:%zu: %s does not let %s in%s, whatever proxy comes; change that line, or "
                     "what it reads",
@@ -130,7 +143,8 @@ void check_pam_stacks(struct lint *lint, const struct daemon *daemon, const char
                 check_config(lint, &stack);
         }
         /* Under gsisshd, our account line replaces the front account before other lines see it. */
-        if (login->origin_number == 0 && (login->kind != LOGIN_FRONT || *source == 's') &&
+        if (login->origin_number == 0 &&
+            (login->kind != LOGIN_FRONT || strcmp(source, "gsi") != 0) &&
             !lint_has(lint, "pam-line-missing") && !lint_has(lint, "pam-control") &&
             !lint_has(lint, "pam-broken") && !lint_has(lint, "pam-module-missing"))
             try_login(lint, &stack, login);
@@ -145,6 +159,7 @@ bool pam_needs_no_proxy(struct task *task, const struct login *login, const char
         return true;
     if (pam_guards_pools(&stack))
         return false;
+    /* A nologin file will be gone some day. */
     const struct pam_line *line = refusal(&stack, login);
-    return line == NULL || (strcmp(line->module, "pam_nologin.so") == 0);
+    return line == NULL || strcmp(line->module, "pam_nologin.so") == 0;
 }

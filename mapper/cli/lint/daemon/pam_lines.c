@@ -253,6 +253,8 @@ struct pam_users check_pam_files(struct lint *lint)
             continue;
         if (source == NULL) {
             check_recorded(lint, &stacks[i]);
+            if (find_ours(&stacks[i], "auth", "env") != NULL)
+                users.env = stacks[i].path;
             continue;
         }
         check_our_lines(lint, &stacks[i], source);

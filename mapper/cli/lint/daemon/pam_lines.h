@@ -5,10 +5,11 @@
 #include "mapper/cli/lint/lint.h"
 #include "mapper/cli/lint/pam_stack.h"
 
-/* For each daemon, a PAM file that has our lines for it, or NULL. */
+/* For each source, a PAM file that has our lines for it, or NULL. */
 struct pam_users {
     const char *ssh;
     const char *gsi;
+    const char *env;
 };
 
 /* Checks our lines in every file, whether or not a daemon uses it. */

@@ -68,7 +68,7 @@ static bool write_stack(const struct trial *trial, const char *name, const struc
         return false;
     for (const struct pam_line *line = stack->lines; line < stack->lines + stack->count; line++)
         if (pam_line_is(line, trial->type))
-            write_line(file, line, line != spared && only_judges(line));
+            write_line(file, line, only_judges(line) && line != spared);
     return fclose(file) == 0;
 }
 
