@@ -14,7 +14,7 @@ bool file_mentions(const char *path, const char *words);
 /* The folder that holds a file, with its last slash. */
 const char *folder_of(struct task *task, const char *path);
 
-/* Whether it is a file that anyone at all may run. */
+/* Whether it is a regular file with an execute bit. */
 bool is_program(const char *path);
 
 /* Whether a shell or a command is one of those that do nothing and fail. */

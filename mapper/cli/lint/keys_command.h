@@ -4,6 +4,12 @@
 
 #include "mapper/base/task.h"
 
+#define KEYS_USER "voms-keys"
+
+/* How a script that sshd runs as root starts our command. */
+#define AS_KEYS_USER                                                                               \
+    "setpriv --reuid " KEYS_USER " --regid \"$(id -g " KEYS_USER ")\" --init-groups "
+
 /* Whether the command, as sshd prints it, runs voms-map. It may be NULL or "none". */
 bool keys_command_runs_us(const char *command);
 

@@ -30,7 +30,7 @@ static bool pool_has_group(const struct lint *lint, const struct named_pool *poo
     return has_group;
 }
 
-/* Such a user has no group under any form. */
+/* A user whom a DN rule maps gets no group, so their lease has none whatever lease_name says. */
 static bool comes_by_dn(const struct lint *lint, const char *dn, const char *pool)
 {
     struct task scratch = {0};

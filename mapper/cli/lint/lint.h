@@ -1,4 +1,4 @@
-/* What the topics of voms-map lint share: how they report, and what one learns for the next. */
+/* What the topics of voms-map lint share: how to report, and what each finds out for later ones. */
 #ifndef VOMS_LINT_H
 #define VOMS_LINT_H
 
@@ -39,14 +39,14 @@ struct named_pool {
     size_t leased;
 };
 
-/* A fixed account that they name. */
+/* A fixed account that the map sources name. */
 struct named_account {
     const char *name;
     struct rule_place rule;
     bool shared; /* an FQAN maps to it */
 };
 
-/* A VO that they name. */
+/* A VO that the map sources name. */
 struct named_vo {
     const char *name;
     struct rule_place rule;
@@ -107,8 +107,9 @@ void lint_report(struct lint *lint, enum lint_level level, const char *code, con
                  const char *format, ...) PRINTF_LIKE(5, 6);
 
 /*
- * Makes one finding of one cause, which the format names. If a finding has that cause, it now
- * mentions `item` too, and this is true. Otherwise the caller must report one at once.
+ * Keeps one cause to one finding. The format spells a key for the cause. If a finding has that key
+ * already, this adds `item` to it and returns true. Otherwise the caller must call lint_report()
+ * next, and that finding gets the key.
  */
 bool lint_same_cause(struct lint *lint, const char *item, const char *format, ...)
     PRINTF_LIKE(3, 4);
@@ -119,7 +120,7 @@ void lint_drain(struct lint *lint, struct task *task, const char *code, const ch
 /* The same, and then frees a task that served for one file or line. */
 void lint_finish(struct lint *lint, struct task *scratch, const char *code, const char *file);
 
-/* Whether an error or a warning has this code. A topic asks so as not to report its effects. */
+/* Whether an error or a warning has this code. Later topics then keep quiet about its effects. */
 bool lint_has(const struct lint *lint, const char *code);
 
 /* Whether this is the first call with these words. */

@@ -10,6 +10,9 @@ enum {
     MAX_INCLUDES = 32
 };
 
+const struct our_line our_lines[OUR_LINE_COUNT] = {
+    {"auth", "optional"}, {"account", "requisite"}, {"session", "requisite"}};
+
 struct open_file {
     struct statement statement;
     const char *type; /* the only one that is included, or NULL for all */
@@ -117,6 +120,26 @@ struct pam_stack pam_stack_of_service(struct task *task, const char *service)
 bool pam_line_is(const struct pam_line *line, const char *type)
 {
     return ascii_same_nocase(line->type, type);
+}
+
+bool pam_line_is_ours(const struct pam_line *line)
+{
+    return strcmp(line->module, OUR_MODULE) == 0;
+}
+
+bool pam_line_judges_keys(const struct pam_line *line)
+{
+    return pam_line_is(line, "account") || pam_line_is(line, "session");
+}
+
+const char *pam_line_source(const struct pam_line *line)
+{
+    return pam_line_option(line, "source=", "env");
+}
+
+bool pam_line_serves(const struct pam_line *line, const char *source)
+{
+    return pam_line_is_ours(line) && strcmp(pam_line_source(line), source) == 0;
 }
 
 static const char *action_in(const char *control, const char *result)

@@ -1,10 +1,19 @@
-/* A PAM service's lines, with those that it includes, as far as lint needs to know them. */
+/* A PAM service's lines, with those that it includes, as far as lint and setup need them. */
 #ifndef VOMS_LINT_PAM_STACK_H
 #define VOMS_LINT_PAM_STACK_H
 
 #include "mapper/base/task.h"
 
 #define PAM_DIR "/etc/pam.d"
+#define OUR_MODULE "pam_voms.so"
+
+/* The lines of ours that a daemon's stack needs. */
+enum {
+    OUR_LINE_COUNT = 3
+};
+extern const struct our_line {
+    const char *type, *control;
+} our_lines[OUR_LINE_COUNT];
 
 struct pam_line {
     const char *path;
@@ -28,11 +37,20 @@ struct pam_stack {
 /* A file that cannot be read adds no lines. */
 struct pam_stack pam_stack_read(struct task *task, const char *path);
 
-/* The stack that PAM gives a service: its own file, or else "other". `path` is the service's own.
- */
+/* If the service has no file, the lines are those of "other", but `path` is still its own. */
 struct pam_stack pam_stack_of_service(struct task *task, const char *service);
 
 bool pam_line_is(const struct pam_line *line, const char *type);
+bool pam_line_is_ours(const struct pam_line *line);
+
+/* Whether it is an account or a session line. Only those judge a login with a key or a proxy. */
+bool pam_line_judges_keys(const struct pam_line *line);
+
+/* The source= of a line of ours, or the module's default. */
+const char *pam_line_source(const struct pam_line *line);
+
+/* Whether the line is ours, and has that source. */
+bool pam_line_serves(const struct pam_line *line, const char *source);
 
 /*
  * The action that the line's control takes on a result such as "success". The string starts with

@@ -93,7 +93,7 @@ void lint_site_file(struct lint *lint, const char *path)
 
 bool lint_is_our_config(const struct lint *lint, const char *path)
 {
-    /* A name that leads nowhere is no other site's either. */
+    /* A file that does not exist is taken for a misspelling of ours, so that it gets reported. */
     return path == NULL || access(path, F_OK) != 0 || is_same_file(path, lint->config->path);
 }
 

@@ -8,7 +8,7 @@
 #include "mapper/cli/lint/subids.h"
 
 enum {
-    VETTED = 50 /* accounts of each pool that get a login's own test, which reads whole files */
+    VETTED = 50 /* accounts of each pool that go through clash_vet(), which is slow */
 };
 
 struct survey {
@@ -172,7 +172,7 @@ static void check_groups(const struct survey *survey, const struct passwd *user)
     }
 }
 
-/* The topic of pam_voms.pools has seen to the accounts that it defines. */
+/* For the accounts of pam_voms.pools, lint_nss_pools() has looked for clashes already. */
 static void check_ids(const struct survey *survey, const struct passwd *user, size_t number)
 {
     struct lint *lint = survey->lint;

@@ -217,9 +217,7 @@ static void check_mapping(const struct sighting *line, struct shadows *shadows)
                     line->place, shadow->path, shadow->line);
 }
 
-/*
- * Reads a second copy of the file up to a rule's line. What lies between, the reader passed over.
- */
+/* Finds the lines that mapfile_next() skipped, by reading a second copy up to the next rule. */
 static void check_skipped(struct lint *lint, struct sitefile *copy, size_t rule_line)
 {
     const char *text = NULL;

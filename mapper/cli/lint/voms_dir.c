@@ -1,4 +1,4 @@
-/* voms_dir: the LSC files, and the servers' certificates of an older one. */
+/* voms_dir: the LSC files, and the servers' certificates that older sites keep there. */
 #include <string.h>
 
 #include "mapper/cli/lint/lint.h"
@@ -50,6 +50,44 @@ static void check_chains(struct lint *lint, struct task *task, const char *path,
                     path, stranger, lint->config->trust.ca_dir);
 }
 
+/* As in /CN=voms.example.org, or /CN=host/voms.example.org. */
+static bool is_name_of_host(const char *name, const char *host)
+{
+    const char *found = strcasestr(name, host);
+
+    return found != NULL && found > name && strchr("=/", found[-1]) != NULL &&
+           strchr("/", found[strlen(host)]) != NULL;
+}
+
+/*
+ * A login reads only the file that is named for the host in the attributes. Some VOs put another
+ * host there than in their certificate, so only a name that can be no host's is a finding.
+ */
+static void check_file_name(struct lint *lint, struct task *task, const char *path,
+                            const struct lsc *lsc)
+{
+    const char *name = basename(path);
+    const char *host = task_strndup(task, name, strlen(name) - strlen(".lsc"));
+    const char *server = NULL;
+
+    for (const struct strings *chain = lsc->chains; chain < lsc->chains + lsc->count; chain++) {
+        if (is_name_of_host(chain->items[0], host))
+            return;
+        if (names_a_host(chain->items[0]))
+            server = chain->items[0];
+    }
+    const bool is_vo_name = ends_with(folder_of(task, path), task_printf(task, "/%s/", host));
+    const enum lint_level level =
+        is_vo_name || strchr(host, '.') == NULL ? LINT_WARNING : LINT_NOTE;
+
+    if (server != NULL && !lint_same_cause(lint, path, "misnamed %d", (int)level))
+        lint_report(
+            lint, level, "lsc-misnamed", path,
+            "%s is read only if the VOMS server calls itself %s, but the file is for \"%s\"; "
+            "name it for the server's host, as the VO does",
+            path, host, server);
+}
+
 static void check_lsc(struct lint *lint, struct task *task, const char *path)
 {
     struct sitefile *file = sitefile_open(task, path, MUST_EXIST);
@@ -57,11 +95,13 @@ static void check_lsc(struct lint *lint, struct task *task, const char *path)
 
     if (file == NULL || !lsc_parse(file, &lsc))
         return;
-    if (lsc.count == 0)
+    if (lsc.count == 0) {
         task_warn(task, "%s is empty; write the server's subject and issuer in it, or remove it",
                   path);
-    else
-        check_chains(lint, task, path, &lsc);
+        return;
+    }
+    check_chains(lint, task, path, &lsc);
+    check_file_name(lint, task, path, &lsc);
 }
 
 /* A login passes over any other file that holds no certificate, and so does this. */

@@ -34,7 +34,7 @@ const char *ids_holder(const struct ids *ids, uint64_t first, uint64_t count);
 uint32_t ids_find(const struct ids *ids, uint32_t count, uint64_t from, uint64_t step,
                   uint64_t end);
 
-/* The same where no other tool hands ids out, as far from the other pools as can be. */
+/* The same, in ranges from which no other tool hands out ids. It spaces the pools widely. */
 uint32_t ids_pick(const struct ids *ids, uint32_t count);
 
 #endif

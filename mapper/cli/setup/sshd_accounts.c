@@ -4,6 +4,8 @@
 
 #include "mapper/account/no_proxy.h"
 #include "mapper/base/accounts.h"
+#include "mapper/cli/lint/facts.h"
+#include "mapper/cli/lint/keys_command.h"
 
 bool require_free_front_account(const struct setup *setup)
 {
@@ -20,9 +22,8 @@ bool require_free_front_account(const struct setup *setup)
         return true;
     if (user->pw_uid == 0)
         sign = "uid 0";
-    else if (!ends_with(user->pw_shell, "/nologin") && !ends_with(user->pw_shell, "/false"))
-        sign =
-            task_printf(task, "the shell %s", *user->pw_shell != '\0' ? user->pw_shell : "/bin/sh");
+    else if (!is_dead_end(shell_of(user)))
+        sign = task_printf(task, "the shell %s", shell_of(user));
     else if (!is_ours && access(user->pw_dir, F_OK) == 0)
         sign = task_printf(task, "the home %s", user->pw_dir);
     return sign == NULL ||

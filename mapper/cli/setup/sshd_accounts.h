@@ -4,8 +4,6 @@
 
 #include "mapper/cli/setup/change.h"
 
-#define KEYS_USER "voms-keys"
-
 /* Denies if the front account's name is that of a real user. */
 bool require_free_front_account(const struct setup *setup);
 

@@ -4,9 +4,9 @@
 #include <string.h>
 
 #include "mapper/base/text.h"
-#include "mapper/cli/lint/pam_stack.h"
+#include "mapper/cli/lint/daemon/pam_trial.h"
+#include "mapper/cli/lint/sshd_query.h"
 
-#define MODULE "pam_voms.so"
 #define MARK "# Added by voms-map setup sshd."
 #define HEADING MARK " Keep these lines at the top."
 
@@ -15,11 +15,11 @@
 
 bool require_loadable_module(struct task *task)
 {
-    const char *path = pam_module_find(task, MODULE);
+    const char *path = pam_module_find(task, OUR_MODULE);
 
     if (path == NULL)
         return deny(task, REASON_SITE_ERROR,
-                    "PAM has no " MODULE "; install libpam-voms (the RPM is pam_voms)");
+                    "PAM has no " OUR_MODULE "; install libpam-voms (the RPM is pam_voms)");
 
     void *module = dlopen(path, RTLD_NOW);
     if (module == NULL)
@@ -29,13 +29,51 @@ bool require_loadable_module(struct task *task)
     return true;
 }
 
+static const struct pam_line *line_with_lost_module(struct task *task,
+                                                    const struct pam_stack *stack)
+{
+    for (const struct pam_line *line = stack->lines; line < stack->lines + stack->count; line++)
+        if (pam_line_judges_keys(line) && pam_line_fails_on(line, "module_unknown") &&
+            pam_module_find(task, line->module_path) == NULL)
+            return line;
+    return NULL;
+}
+
+bool require_stack_to_admit(struct task *task, const char *service, const char *admin)
+{
+    const struct pam_stack stack = pam_stack_of_service(task, service);
+    const struct pam_line *line = line_with_lost_module(task, &stack);
+
+    if (line == NULL)
+        line = pam_trial(&stack, admin, SSHD_STRANGER, true);
+    return (line == NULL && stack.missing == NULL) ||
+           deny(task, REASON_SITE_ERROR,
+                "nothing was changed, because sshd would start to use PAM, and %s could then lock "
+                "%s out; mend that, or set UsePAM yes yourself and try a login first",
+                line != NULL
+                    ? task_printf(task, "%s (%s:%zu)", line->module, line->path, line->line)
+                    : task_printf(task, "the missing file %s", stack.missing),
+                admin);
+}
+
+/* Such a line would find no proxy in a login through sshd, and would refuse it. */
+static bool require_no_other_source(struct task *task, const struct pam_stack *stack)
+{
+    for (const struct pam_line *line = stack->lines; line < stack->lines + stack->count; line++)
+        if (pam_line_is_ours(line) && !pam_line_serves(line, "ssh"))
+            return deny(task, REASON_SITE_ERROR,
+                        "%s:%zu: this line has source=%s, and would refuse every proxy that comes "
+                        "through sshd; move it to the stack of the service that needs it",
+                        line->path, line->line, pam_line_source(line));
+    return true;
+}
+
 /* The first line of this type for the module, from `start` on; or NULL. */
 static const struct pam_line *find_line(const struct pam_stack *stack, const struct pam_line *start,
                                         const char *type, const char *module)
 {
     for (size_t i = start != NULL ? (size_t)(start - stack->lines) : 0; i < stack->count; i++)
-        if (ascii_same_nocase(stack->lines[i].type, type) &&
-            strcmp(stack->lines[i].module, module) == 0)
+        if (pam_line_is(&stack->lines[i], type) && strcmp(stack->lines[i].module, module) == 0)
             return &stack->lines[i];
     return NULL;
 }
@@ -50,8 +88,6 @@ static size_t statement_end(const struct draft *draft, size_t index)
 
 struct draft *draft_pam(struct task *task, const char *service, const char *config)
 {
-    static const char *const wanted[][2] = {
-        {"auth", "optional"}, {"account", "requisite"}, {"session", "requisite"}};
     struct draft *draft = draft_open(task, task_printf(task, PAM_DIR "/%s", service));
 
     if (draft == NULL)
@@ -64,7 +100,10 @@ struct draft *draft_pam(struct task *task, const char *service, const char *conf
     }
 
     const struct pam_stack stack = pam_stack_read(task, draft->path);
-    const struct pam_line *session = find_line(&stack, NULL, "session", MODULE);
+    if (!require_no_other_source(task, &stack))
+        return NULL;
+
+    const struct pam_line *session = find_line(&stack, NULL, "session", OUR_MODULE);
     const bool makes_homes =
         find_line(&stack, session, "session", "pam_mkhomedir.so") != NULL ||
         find_line(&stack, session, "session", "pam_oddjob_mkhomedir.so") != NULL;
@@ -78,15 +117,15 @@ struct draft *draft_pam(struct task *task, const char *service, const char *conf
                          ? statement_end(draft, session->line - 1)
                          : draft->lines.count,
                      HOMES_LINE);
-    for (size_t i = 0; i < COUNT_OF(wanted); i++) {
-        if (find_line(&stack, NULL, wanted[i][0], MODULE) != NULL)
+    for (size_t i = 0; i < OUR_LINE_COUNT; i++) {
+        if (find_line(&stack, NULL, our_lines[i].type, OUR_MODULE) != NULL)
             continue;
         if (next == top && !draft_holds(draft, HEADING))
             draft_insert(draft, next++, HEADING);
         draft_insert(draft, next++,
-                     task_printf(task, "%-8s %-10s " MODULE " source=ssh%s%s", wanted[i][0],
-                                 wanted[i][1], config != NULL ? " config=" : "",
-                                 config != NULL ? config : ""));
+                     task_printf(task, "%-8s %-10s " OUR_MODULE " source=ssh%s%s",
+                                 our_lines[i].type, our_lines[i].control,
+                                 config != NULL ? " config=" : "", config != NULL ? config : ""));
     }
     if (!makes_homes && session == NULL)
         draft_insert(draft, next, HOMES_LINE);
@@ -106,11 +145,14 @@ void undo_pam(struct draft *draft)
     for (size_t i = stack.count; i > 0; i--) {
         const struct pam_line *line = &stack.lines[i - 1];
 
-        if (strcmp(line->module, MODULE) != 0)
+        if (!pam_line_is_ours(line))
             continue;
-        if (strcmp(line->path, draft->path) != 0) {
-            task_warn(draft->task, "%s:%zu still names " MODULE "; remove that line yourself",
-                      line->path, line->line);
+        if (strcmp(line->path, draft->path) != 0 || !pam_line_serves(line, "ssh")) {
+            task_warn(draft->task,
+                      "%s keeps its %s line for " OUR_MODULE
+                      ", which setup did not write; remove it "
+                      "yourself if no service needs it",
+                      line->path, line->type);
             continue;
         }
         for (size_t end = statement_end(draft, line->line - 1); end >= line->line; end--)

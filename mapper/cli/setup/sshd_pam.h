@@ -7,10 +7,13 @@
 /* Denies unless PAM could load our module. A stack that names a broken one refuses everyone. */
 bool require_loadable_module(struct task *task);
 
+/* For an sshd that has not used PAM so far: denies if the stack would refuse this account. */
+bool require_stack_to_admit(struct task *task, const char *service, const char *admin);
+
 /* The stack with the lines that it lacks. `config` is NULL for the default file. */
 struct draft *draft_pam(struct task *task, const char *service, const char *config);
 
-/* Takes out the lines of pam_voms.so, and any others that draft_pam() added. */
+/* Takes out our lines with source=ssh, and any others that draft_pam() added. */
 void undo_pam(struct draft *draft);
 
 /* Whether draft_pam() has added lines to this file. */

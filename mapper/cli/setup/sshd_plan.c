@@ -3,8 +3,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "mapper/cli/lint/daemon/sshd_rules.h"
+#include "mapper/cli/lint/facts.h"
 #include "mapper/cli/lint/keys_command.h"
-#include "mapper/cli/setup/sshd_accounts.h"
+#include "mapper/cli/setup/sshd_pam.h"
 #include "mapper/cli/setup/sshd_snippet.h"
 #include "mapper/cli/setup/sshd_trial.h"
 #include "mapper/nss/pools.h"
@@ -119,22 +121,13 @@ static bool is_for_proxies(const struct search *search, size_t user)
 /* sshd runs a keys command only if root alone can change it and every folder above it. */
 static bool check_command_path(struct task *task, const char *path)
 {
-    const char *real = task_own(task, realpath(path, NULL), free);
-    const char *full = real != NULL ? real : path;
-    struct stat status;
+    const char *unsafe = sshd_unsafe_part(task, path);
 
-    for (size_t end = strlen(full); end > 0; end--) {
-        const char *part = task_strndup(task, full, end);
-
-        if ((full[end] == '\0' || full[end] == '/') && stat(part, &status) == 0 &&
-            (status.st_uid != 0 || (status.st_mode & (S_IWGRP | S_IWOTH))))
-            return deny(
-                task, REASON_SITE_ERROR,
-                "sshd would refuse the keys command %s, because others than root can change "
-                "%s; run chown root and chmod go-w on that",
-                path, part);
-    }
-    return true;
+    return unsafe == NULL ||
+           deny(task, REASON_SITE_ERROR,
+                "sshd would refuse the keys command, because %s is missing or is not root's alone; "
+                "mend that with chown root and chmod go-w",
+                unsafe);
 }
 
 /* Their command keeps its user, since it may need that user's files to let the admins in. */
@@ -154,7 +147,8 @@ static bool fit_snippet(struct search *search)
     if (theirs == NULL)
         return true;
     draft_set(search->plan->script, chain_script_text(task, snippet));
-    return check_command_path(task, CHAIN_SCRIPT) &&
+    return check_command_path(task, search->plan->script->exists ? CHAIN_SCRIPT
+                                                                 : folder_of(task, CHAIN_SCRIPT)) &&
            check_command_path(task, task_strndup(task, theirs, strcspn(theirs, " \t")));
 }
 
@@ -252,17 +246,30 @@ static bool choose_place(struct search *search)
                 fault, SSHD_CONFIG);
 }
 
+static const char *service_of(const struct search *search, size_t user)
+{
+    const char *service = setting(&search->before[user], "PAMServiceName");
+
+    return service != NULL ? service : "sshd";
+}
+
+static bool keeps_admins_in(const struct search *search)
+{
+    for (size_t user = FIRST_ADMIN; search->snippet.turns_pam_on && user < search->first_pool;
+         user++)
+        if (!require_stack_to_admit(search->task, service_of(search, user),
+                                    search->users.items[user]))
+            return false;
+    return true;
+}
+
 static void note_settings(const struct search *search)
 {
     static const char *const lists[] = {"AllowUsers", "AllowGroups"};
 
-    for (size_t user = 0; user < search->users.count; user++) {
-        const char *service = setting(&search->before[user], "PAMServiceName");
-
+    for (size_t user = 0; user < search->users.count; user++)
         if (is_for_proxies(search, user))
-            strings_add_once(search->task, &search->plan->pam_services,
-                             service != NULL ? service : "sshd");
-    }
+            strings_add_once(search->task, &search->plan->pam_services, service_of(search, user));
     for (size_t i = 0; i < COUNT_OF(lists); i++)
         if (setting(&search->before[FRONT], lists[i]) != NULL)
             task_warn(search->task,
@@ -290,7 +297,7 @@ bool plan_sshd(const struct setup *setup, const char *sshd, const char *config,
         if (plan->snippets[i]->foreign == NULL)
             strings_add(task, &search.bare.left_out, places[i]);
     search.before = task->starved ? NULL : trial_ask(task, sshd, &search.bare, &search.users);
-    if (search.before == NULL || !choose_place(&search))
+    if (search.before == NULL || !choose_place(&search) || !keeps_admins_in(&search))
         return false;
     note_settings(&search);
     return !task->starved;

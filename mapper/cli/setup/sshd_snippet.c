@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "mapper/base/text.h"
-#include "mapper/cli/setup/sshd_accounts.h"
+#include "mapper/cli/lint/keys_command.h"
 
 #define MARK "# Written by voms-map setup sshd. To remove it, run voms-map setup sshd --undo."
 
@@ -37,12 +37,13 @@ const char *snippet_text(struct task *task, const struct snippet *snippet)
     if (snippet->turns_pam_on)
         text_add(&text, "# This method did nothing without PAM. With PAM it would take passwords.\n"
                         "KbdInteractiveAuthentication no\n");
-    text_add(&text, task_printf(task,
-                                "AuthorizedKeysCommand %s\nAuthorizedKeysCommandUser %s\n"
-                                "# The front account only tells users their own account.\n"
-                                "Match User %s\n",
-                                snippet_command(task, snippet), snippet->keys_user,
-                                snippet->front_account));
+    text_add(
+        &text,
+        task_printf(task,
+                    "AuthorizedKeysCommand %s\nAuthorizedKeysCommandUser %s\n"
+                    "# The front account tells users the name of their account, and runs nothing.\n"
+                    "Match User %s\n",
+                    snippet_command(task, snippet), snippet->keys_user, snippet->front_account));
     for (size_t i = 0; i < COUNT_OF(front_settings); i++)
         text_add(&text, task_printf(task, "    %s\n", front_settings[i]));
     return text_string(&text);
@@ -51,10 +52,7 @@ const char *snippet_text(struct task *task, const struct snippet *snippet)
 const char *chain_script_text(struct task *task, const struct snippet *snippet)
 {
     /* Our command reads strangers' certificates, and has no need of root. */
-    const char *drop = strcmp(snippet->keys_user, "root") == 0 ? "setpriv --reuid " KEYS_USER
-                                                                 " --regid \"$(id -g " KEYS_USER
-                                                                 ")\" --init-groups "
-                                                               : "";
+    const char *drop = strcmp(snippet->keys_user, "root") == 0 ? AS_KEYS_USER : "";
 
     return task_printf(task,
                        "#!/bin/sh\n" MARK "\n"
@@ -68,7 +66,7 @@ const char *chain_script_text(struct task *task, const struct snippet *snippet)
                        drop, our_command(task, snippet));
 }
 
-/* A copy of the sample has no mark, so its keys user must be ours. */
+/* A snippet with no mark may be a copy of the sample. It is ours only if it names our keys user. */
 static bool is_our_setting(const char *line, bool marked)
 {
     const struct strings front = {(const char **)front_settings, COUNT_OF(front_settings)};

@@ -10,7 +10,7 @@
 #include "mapper/nss/pools.h"
 #include "mapper/trust/lsc.h"
 
-static const char *folder_of(const struct setup *setup, const struct vo_request *vo)
+static const char *vo_folder(const struct setup *setup, const struct vo_request *vo)
 {
     return task_printf(setup->task, "%s/%s", setup->config->trust.voms_dir, vo->name);
 }
@@ -54,7 +54,7 @@ static bool has_lsc_files(const char *folder)
 static struct draft *draft_lsc_files(const struct setup *setup, const struct vo_request *vo)
 {
     struct task *task = setup->task;
-    const char *folder = folder_of(setup, vo);
+    const char *folder = vo_folder(setup, vo);
     struct draft *drafts = task_alloc(task, (vo->lsc_files.count + 1) * sizeof *drafts);
     struct strings paths = {0};
 
@@ -133,7 +133,7 @@ static void say_what_nodes_need(const struct setup *setup, const struct vo_reque
     const struct lease_policy *lease = &setup->config->lease;
 
     setup_say(setup, "Other nodes need the same uids, the same rules and the same leases:");
-    setup_say(setup, "  1. Copy %s, %s and %s to each node.", POOLS_PATH, folder_of(setup, vo),
+    setup_say(setup, "  1. Copy %s, %s and %s to each node.", POOLS_PATH, vo_folder(setup, vo),
               rules->path);
     if (lease->store == NULL)
         setup_say(setup, "  2. Share %s over NFS, or keep the leases in PostgreSQL.",

@@ -9,7 +9,7 @@ struct vo_request {
     struct strings lsc_files;
     uint32_t accounts, first_uid; /* 0 if not given */
 
-    /* The users of each FQAN get the pool in the same place. The whole VO's comes first. */
+    /* The users of fqans[i] get pools[i]. Item 0 is the whole VO, and the rest are its roles. */
     struct strings fqans, pools;
 };
 

@@ -149,6 +149,24 @@ test_case 'gsisshd with no GSI' with_gsisshd error sshd-methods '/^GSSAPI/ s/yes
 test_case 'callout by a wrong path' with_gsisshd error gsi-callout 's|/.LIB|/opt|' 'not installed'
 test_case 'misspelt callout' with_gsisshd error gsi-callout 's/gsi_map$/map/' 'will not call us'
 
+two_daemons_cannot_share_a_stack() {
+    cp "$ETC/gsi-authz.conf" "$SITE/"
+    cp "$ETC/gsisshd/sshd_config" "$GSISSHD"
+    cp "$ETC/gsisshd/pam" /etc/pam.d/gsisshd
+    clean
+    cat /etc/pam.d/gsisshd >>"$STACK"
+    rm /etc/pam.d/gsisshd
+    draws_only error pam-source "$STACK:" PAMServiceName
+}
+
+service_with_no_session_line_is_a_note() {
+    cp "$ETC/pam.d/voms-env" /etc/pam.d/voms
+    clean
+    assert_lacks "$stdout" 'no session line'
+    harmless /etc/pam.d/voms /^session/d
+    assert_stdout 'note: /etc/pam.d/voms has no session line of ours'
+}
+
 gsisshd_is_asked_for_its_stack() {
     with_gsisshd error pam-line-missing '/^UsePAM/i PAMServiceName common-session' common-session
     printf '#!/bin/sh\necho pamservicename gsisshd\n' >/usr/sbin/gsisshd
@@ -164,6 +182,9 @@ gridftp_host_with_a_stock_sshd() {
     clean
     printf '%s required pam_permit.so\n' account session >"$STACK"
     draws_only error planted-key "$STACK"
+    echo 'AuthorizedKeysFile /etc/ssh/keys/%u' >>"$SSHD"
+    clean
+    sed -i /^AuthorizedKeysFile/d "$SSHD"
     echo 'DenyGroups atlas atlasprd' >>"$SSHD"
     draws_only error planted-key cmsprod
     echo 'DenyUsers cmsprod' >>"$SSHD"
@@ -248,6 +269,7 @@ test_cases keys_command_needs_the_pam_lines chained_keys_command lines_in_an_inc
     host_without_our_daemons daemon_of_another_configuration gsisshd \
     gsisshd_is_asked_for_its_stack gridftp_host_with_a_stock_sshd sshd_that_was_not_reloaded \
     stopped_sshd_is_still_asked proxy_only_group_is_local syslog_is_missed state_needs_its_folder \
-    open_gridmapdir_is_a_note \
+    open_gridmapdir_is_a_note two_daemons_cannot_share_a_stack \
+    service_with_no_session_line_is_a_note \
     ordinary_user_is_told_what_was_not_checked leases_in_postgresql
 done_testing

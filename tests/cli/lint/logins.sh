@@ -96,6 +96,7 @@ key_opens() { [[ $(ssh -o IdentitiesOnly=yes -i plain "$1@gate" echo open 2>/dev
 
 planted_key_opens() {
     install -D -m 644 plain.pub /home/atlas002/.ssh/authorized_keys
+    install -m 644 plain.pub /home/atlas002/keys
     key_opens atlas002
 }
 

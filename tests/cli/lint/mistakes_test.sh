@@ -56,6 +56,8 @@ mistake keys-user-access chmod -R go= "$SITE/vomsdir"
 opening pam-line-missing lines_only_in sshd-trial
 opening planted-key eval 'lines_only_in sshd-trial && rm "$SNIPPET"'
 opening planted-key gridftp_alone
+opening planted-key eval 'gridftp_alone && sshd_says "AuthorizedKeysFile /home/%u/keys"'
+mistake pam-source stack_ends 'account requisite pam_voms.so source=gsi'
 mistake pam-line-missing rm "$STACK"
 mistake pam-module-missing rm "$TEST_PAM_MODULE"
 mistake pam-module-missing truncate -s 0 "$TEST_PAM_MODULE"
@@ -95,6 +97,7 @@ mistake shell-dead-end sed -i 's|/bin/sh|/bin/false|' "$POOLS"
 mistake home-shared sed -i 's|%u|atlas|' "$POOLS"
 mistake home-missing sed -i /pam_mkhomedir/d "$STACK"
 mistake home-unreachable eval 'mkdir -m 700 /home/atlas && sed -i s,/home,/home/atlas, "$POOLS"'
+mistake home-mode install -d -o 41001 -m 600 /home/atlas001
 mistake home-owner eval 'install -d -o 41001 /home/atlas001 && sed -i s/:41001:/:45001:/ "$POOLS"'
 mistake nsswitch sed -i '/^passwd:/ s/ voms//' /etc/nsswitch.conf
 mistake nsswitch sed -i '/^group:/ s/ voms//' /etc/nsswitch.conf
@@ -105,6 +108,7 @@ mistake account-privileged sed -i '/^root:/ s/$/atlas001/' /etc/group
 # Trust.
 mistake lsc-swapped sed -i '1 { h; d }; 2 G' "$LSC"
 mistake lsc-unknown-ca sed -i '2 s/Test CA/Test-CA/' "$LSC"
+mistake lsc-misnamed mv "$LSC" "${LSC%/*}/atlas.lsc"
 mistake vo-no-lsc mv "$LSC" "$LSC.txt"
 mistake vo-no-lsc mv "$SITE"/vomsdir/{atlas,ATLAS}
 mistake crl-missing eval 'rm "$SITE"/certificates/*.r0'

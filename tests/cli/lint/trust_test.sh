@@ -85,6 +85,15 @@ lsc_files_as_logins_read_them() {
     draws_only error lsc-swapped "$LSC"
 }
 
+lsc_file_under_another_name() {
+    assert_lacks "$stdout" 'calls itself'
+    mv "$LSC" "${LSC%/*}/alias.example.org.lsc"
+    clean
+    assert_matches "$stdout" 'note: .* calls itself alias.example.org'
+    mv "${LSC%/*}"/{alias.example.org,voms}.lsc
+    draws_only warning lsc-misnamed voms.lsc CN=voms.example.org
+}
+
 certificate_at_the_top() {
     cp "$SITE/pki/voms.pem" "$SITE/vomsdir/"
     draws_only warning voms-cert-at-top vomsdir/voms.pem
@@ -144,7 +153,7 @@ igtf_has_no_fault_but_age() {
     (($(find "$SITE/certificates" -name '*.namespaces' | wc -l) > 100))
     run voms-map lint --at 2026-01-01T00:00:00Z
     assert_status 1
-    assert_equal "$(sed -E '/the CA ".*" (expire|will not be valid)|^[0-9]+ error/d' <<<"$stdout")" ''
+    assert_equal "$(sed -E '/the CA ".*" (expire|will not be valid)|^[0-9]+ error|^note: no service/d' <<<"$stdout")" ''
 }
 
 lsc_files() {
@@ -265,7 +274,7 @@ changes_nothing() {
 }
 
 test_cases ca_with_no_namespace ca_that_is_rejected root_on_its_own_crl \
-    file_under_the_old_hash_alone \
+    file_under_the_old_hash_alone lsc_file_under_another_name \
     lsc_files_as_logins_read_them certificate_at_the_top folder_from_a_config_map \
     at_looks_ahead broken_ca_file ca_under_a_wrong_name sub_cas key_rollover_is_clean \
     igtf_has_no_fault_but_age lsc_files older_vomsdir voms_dir_is_needed_by_fqan_rules \

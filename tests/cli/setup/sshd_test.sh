@@ -159,6 +159,36 @@ with_no_include_and_no_pam_passwords_stay_off() {
     assert_equal "$(<"$MAIN")" "$before"
 }
 
+pam_is_not_turned_on_against_the_admin() {
+    sed -i /^UsePAM/d "$MAIN"
+    echo 'account required pam_succeed_if.so quiet user != admin' >>"$STACK"
+    SUDO_USER=admin assert_refused "pam_succeed_if.so ($STACK:8) could then lock admin out" sshd
+    sed -i '8c session required pam_none.so' "$STACK"
+    assert_refused "pam_none.so ($STACK:8) could then lock root out" sshd
+    sed -i '8c @include none' "$STACK"
+    assert_refused 'the missing file /etc/pam.d/none' sshd
+    sed -i 8d "$STACK"
+    SUDO_USER=admin voms-map setup sshd
+    assert_equal "$(grep -c '^UsePAM yes' "$SNIPPETS/pam_voms.conf")" 1
+}
+
+the_lines_of_gsisshd_are_not_taken_for_ours() {
+    cat "$TEST_SRCDIR/etc/gsisshd/pam" >>"$STACK"
+    assert_refused 'this line has source=gsi' sshd
+    assert_changes_nothing sshd --undo
+    assert_stderr "$STACK keeps its session line"
+}
+
+lint_knows_who_runs_our_part_of_the_chain() {
+    printf '%s\n' 'AuthorizedKeysCommand /usr/bin/directory-keys' 'AuthorizedKeysCommandUser root' >>"$MAIN"
+    voms-map setup sshd
+    assert_lint_is_clean
+    chmod 600 "$SITE/voms-mapfile"
+    run voms-map lint
+    assert_status 1
+    assert_stdout 'the keys user voms-keys cannot read it'
+}
+
 a_real_user_named_grid_keeps_the_name() {
     add_account grid 1002 1000 /bin/bash
     install -D -o grid key.pub /home/grid/.ssh/authorized_keys
@@ -275,7 +305,8 @@ test_cases two_commands_give_a_login_with_a_home it_writes_what_the_samples_have
     a_site_set_up_by_hand_only_gains_homes the_admins_own_line_for_homes_is_enough \
     a_home_that_cannot_be_made_keeps_no_admin_out another_tools_stack_is_left_alone \
     a_snippet_with_the_admins_lines_is_left_alone the_stack_that_sshd_names_gets_the_lines \
-    a_running_service_is_reloaded
+    a_running_service_is_reloaded pam_is_not_turned_on_against_the_admin \
+    the_lines_of_gsisshd_are_not_taken_for_ours lint_knows_who_runs_our_part_of_the_chain
 test_case "chains FreeIPA's keys command" chains "$SNIPPETS/04-ipa.conf" \
     '# IPA-related configuration changes. Do not edit.' "${theirs[@]}"
 test_case "chains root's keys command, above the Include" chains "$MAIN" \
@@ -288,7 +319,8 @@ test_case 'no stack' refused_after "rm $STACK" "$STACK is missing"
 test_case 'a Match that beats ours' refused_after \
     "printf '%s\n' 'Match all' ${theirs[*]@Q} >>$MAIN" 'grid gets another AuthorizedKeysCommand'
 test_case 'a folder that sshd would not run the chain from' refused_after \
-    "printf '%s\n' ${theirs[*]@Q} >>$MAIN; chmod g+w /usr/local/sbin" 'can change /usr/local/sbin'
+    "printf '%s\n' ${theirs[*]@Q} >>$MAIN; chmod g+w /usr/local/sbin" \
+    "/usr/local/sbin is missing or is not root's alone"
 test_case 'a front account that is no plain word' refused_after \
     "echo 'front_account = \"*\"' >$CONF" front_account
 done_testing

@@ -1,4 +1,4 @@
-/* The ways in that the host shows that it means to use, and the front account that they share. */
+/* Finds out which services take proxies on this host. Checks them, and the front account. */
 #include <string.h>
 
 #include "mapper/account/no_proxy.h"
@@ -22,7 +22,7 @@ static void check_front_account(struct lint *lint, bool must_exist)
                         name);
         return;
     }
-    /* No one puts an account into that group by chance. */
+    /* Its being in that group shows that the admin means it as the front account. */
     lint->has_front |= user_in_group(lint->task, user, PROXY_ONLY_DEFAULT, &member) && member;
     if (lint->has_front && !is_dead_end(user->pw_shell))
         lint_report(lint, LINT_ERROR, "front-shell", config,

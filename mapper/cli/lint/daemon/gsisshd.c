@@ -121,7 +121,7 @@ static void check_settings(struct lint *lint, struct daemon *gsisshd)
     for (size_t i = 0; i < COUNT_OF(obstacles); i++)
         daemon_check(lint, gsisshd, &obstacles[i]);
     check_matches(lint, gsisshd);
-    /* Packages give gsisshd a stack of its own. A build from source shares sshd's. */
+    /* Packages give gsisshd a stack of its own. A build from source defaults to sshd's. */
     check_pam_stacks(lint, gsisshd, access(PAM_DIR "/gsisshd", F_OK) == 0 ? "gsisshd" : "sshd",
                      "gsi");
 }

@@ -114,4 +114,6 @@ void check_keys_command(struct lint *lint, const struct daemon *sshd)
     const struct sshd_setting line = daemon_place(sshd, KEYWORD "User", lint->keys.user);
     lint->keys.file = line.file;
     lint->keys.place = line.place;
+    if (strcmp(lint->keys.user, "root") == 0 && file_mentions(lint->keys.program, AS_KEYS_USER))
+        lint->keys.user = KEYS_USER;
 }

@@ -30,21 +30,16 @@ bool pam_has_second_factor(struct pam_stack stack)
     return !asks_password;
 }
 
-/* A login with a key or a proxy passes through no auth or password line. */
-static bool is_passed(const struct pam_line *line)
-{
-    return pam_line_is(line, "account") || pam_line_is(line, "session");
-}
-
 static void check_other_line(struct lint *lint, const struct pam_line *line)
 {
     if (pam_line_is(line, "auth") || pam_line_is(line, "password"))
         return;
-    if (!is_passed(line) ||
+    if (!pam_line_judges_keys(line) ||
         (strchr(line->control, '=') == NULL && pam_line_fails_on(line, "success")))
         lint_report(lint, LINT_ERROR, "pam-broken", line->path,
                     "%s:%zu: PAM does not know \"%s\", and refuses logins for that; correct it",
-                    line->path, line->line, is_passed(line) ? line->control : line->type);
+                    line->path, line->line,
+                    pam_line_judges_keys(line) ? line->control : line->type);
     else if (pam_line_fails_on(line, "module_unknown"))
         check_line_module(lint, line);
 }

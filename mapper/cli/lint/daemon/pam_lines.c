@@ -7,16 +7,6 @@
 #include "mapper/account/no_proxy.h"
 #include "mapper/cli/lint/daemon/pam_module.h"
 
-bool pam_line_is_ours(const struct pam_line *line)
-{
-    return strcmp(line->module, "pam_voms.so") == 0;
-}
-
-static const char *source_of(const struct pam_line *line)
-{
-    return pam_line_option(line, "source=", "env");
-}
-
 static bool is_common(const char *path)
 {
     const char *name = basename(path);
@@ -72,7 +62,7 @@ static const char *order_fault(const struct pam_line *earlier, const struct pam_
         return NULL;
     if (may_skip(earlier, ours))
         return "can end the stack or jump before pam_voms.so is asked";
-    if (!pam_line_is(ours, "session") || strcmp(source_of(ours), "ssh") != 0)
+    if (!pam_line_is(ours, "session") || !pam_line_serves(ours, "ssh"))
         return NULL;
     if (strcmp(earlier->module, "pam_env.so") == 0)
         return "could let a user replace sshd's record of the key";
@@ -118,7 +108,7 @@ static void check_placed_line(struct lint *lint, const struct pam_stack *stack,
 {
     const char *group = pam_line_option(ours, "proxy_only=", PROXY_ONLY_DEFAULT);
 
-    if (strcmp(source_of(ours), source) != 0) {
+    if (!pam_line_serves(ours, source)) {
         lint_report(lint, LINT_ERROR, "pam-source", ours->path,
                     "%s:%zu: this line looks for the proxy in the wrong place; give it source=%s",
                     ours->path, ours->line, source);
@@ -132,7 +122,7 @@ static void check_placed_line(struct lint *lint, const struct pam_stack *stack,
     check_order(lint, stack, ours);
 }
 
-/* A gsisshd that was built from source shares sshd's stack, which then has lines for both. */
+/* Our first line of this type and source, or else our first of this type; or NULL. */
 static const struct pam_line *find_ours(const struct pam_stack *stack, const char *type,
                                         const char *source)
 {
@@ -141,30 +131,49 @@ static const struct pam_line *find_ours(const struct pam_stack *stack, const cha
     for (const struct pam_line *line = stack->lines; line < stack->lines + stack->count; line++) {
         if (!pam_line_is_ours(line) || !pam_line_is(line, type))
             continue;
-        if (strcmp(source_of(line), source) == 0)
+        if (pam_line_serves(line, source))
             return line;
         found = found != NULL ? found : line;
     }
     return found;
 }
 
+/* A line that looks for the proxy in another place finds none, and so refuses every pool account.
+ */
+static void check_one_source(struct lint *lint, const struct pam_stack *stack, const char *source)
+{
+    for (const struct pam_line *line = stack->lines; line < stack->lines + stack->count; line++) {
+        if (!pam_line_is_ours(line) || pam_line_serves(line, source) ||
+            !pam_line_judges_keys(line) || !denial_counts(line))
+            continue;
+        const struct pam_line *right = find_ours(stack, line->type, source);
+
+        if (right != NULL && pam_line_serves(right, source) &&
+            lint_first(lint, "two sources %s", stack->path))
+            lint_report(lint, LINT_ERROR, "pam-source", line->path,
+                        "%s:%zu: this line has source=%s beside one with source=%s, and each "
+                        "refuses the other's logins; remove one kind, or give each daemon its own "
+                        "stack with PAMServiceName",
+                        line->path, line->line, pam_line_source(line), source);
+    }
+}
+
 void check_our_lines(struct lint *lint, const struct pam_stack *stack, const char *source)
 {
-    static const char *const wanted[][2] = {
-        {"auth", "optional"}, {"account", "requisite"}, {"session", "requisite"}};
     struct task *task = lint->task;
     struct strings missing = {0};
 
-    for (size_t i = 0; i < COUNT_OF(wanted); i++) {
-        const struct pam_line *ours = find_ours(stack, wanted[i][0], source);
+    for (size_t i = 0; i < OUR_LINE_COUNT; i++) {
+        const struct pam_line *ours = find_ours(stack, our_lines[i].type, source);
 
         if (ours != NULL)
             check_placed_line(lint, stack, ours, source);
         else
             strings_add(task, &missing,
-                        task_printf(task, "\"%s %s pam_voms.so source=%s\"", wanted[i][0],
-                                    wanted[i][1], source));
+                        task_printf(task, "\"%s %s pam_voms.so source=%s\"", our_lines[i].type,
+                                    our_lines[i].control, source));
     }
+    check_one_source(lint, stack, source);
     if (missing.count > 0)
         lint_report(lint, LINT_ERROR, "pam-line-missing", stack->path,
                     "%s lacks a line of ours%s; add at the top: %s", stack->path,
@@ -180,7 +189,7 @@ bool pam_guards_pools(const struct pam_stack *stack)
         /* With source=ssh, the account phase cannot yet see the key. */
         bool guards = pam_line_is_ours(ours) && denial_counts(ours) &&
                       (pam_line_is(ours, "session") ||
-                       (pam_line_is(ours, "account") && strcmp(source_of(ours), "ssh") != 0));
+                       (pam_line_is(ours, "account") && !pam_line_serves(ours, "ssh")));
 
         for (const struct pam_line *earlier = stack->lines; guards && earlier < ours; earlier++)
             guards = !pam_line_is(earlier, ours->type) || !may_skip(earlier, ours);
@@ -205,8 +214,8 @@ static const char *check_lines(struct lint *lint, const struct pam_stack *stack)
         check_line(lint, line);
         if (is_common(line->path) || daemon != NULL)
             continue;
-        if (strcmp(source_of(line), "ssh") == 0 || strcmp(source_of(line), "gsi") == 0)
-            daemon = source_of(line);
+        if (pam_line_serves(line, "ssh") || pam_line_serves(line, "gsi"))
+            daemon = pam_line_source(line);
     }
     return daemon;
 }

@@ -18,8 +18,6 @@ struct pam_users check_pam_files(struct lint *lint);
 /* Checks that the stack has our three lines for this source, and that nothing gets round them. */
 void check_our_lines(struct lint *lint, const struct pam_stack *stack, const char *source);
 
-bool pam_line_is_ours(const struct pam_line *line);
-
 /* Whether one of our lines is sure to refuse a pool account to a login that has no proxy. */
 bool pam_guards_pools(const struct pam_stack *stack);
 

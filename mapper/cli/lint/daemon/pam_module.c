@@ -32,6 +32,6 @@ void check_line_module(struct lint *lint, const struct pam_line *line)
                     line->path, line->line, line->module_path,
                     path == NULL ? "is not installed"
                                  : "is damaged or is not for this type of line");
-    else if (path != NULL && strcmp(line->module, "pam_voms.so") == 0)
+    else if (path != NULL && pam_line_is_ours(line))
         lint_path(lint, path);
 }

@@ -43,9 +43,7 @@ static bool only_judges(const struct pam_line *line)
 static void write_line(FILE *file, const struct pam_line *line, bool for_real)
 {
     const bool bracketed = strchr(line->control, '=') != NULL;
-    const bool abstains = strcmp(line->module, "pam_voms.so") == 0 &&
-                          pam_line_is(line, "account") &&
-                          strcmp(pam_line_option(line, "source=", ""), "ssh") == 0;
+    const bool abstains = pam_line_is(line, "account") && pam_line_serves(line, "ssh");
 
     if (abstains || (!for_real && pam_line_fails_on(line, "success"))) {
         (void)fputs("account [default=ignore] pam_permit.so\n", file);

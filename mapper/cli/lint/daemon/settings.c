@@ -55,24 +55,29 @@ static const char *runs_nothing(struct lint *lint, const struct login *login, co
                : NULL;
 }
 
-static const char *bad_chroot(struct lint *lint, const struct login *login, const char *keyword)
+/* Replaces the tokens that sshd takes in a path: %h, %u, %U and %%. */
+static const char *expand(struct task *task, const char *pattern, const struct passwd *user)
 {
-    const char *pattern = login_value(login, keyword);
-    struct text path = {.task = lint->task};
+    struct text path = {.task = task};
 
-    if (login->kind == LOGIN_FRONT || *pattern == '\0' || login_has(login, keyword, "none"))
-        return NULL;
     for (const char *next = pattern; *next != '\0'; next++) {
         if (*next != '%' || next[1] == '\0')
             text_add_char(&path, *next);
         else if (*++next == 'U')
-            text_add(&path, task_printf(lint->task, "%u", login->user->pw_uid));
+            text_add(&path, task_printf(task, "%u", user->pw_uid));
         else
-            text_add(&path, *next == 'h'   ? login->user->pw_dir
-                            : *next == 'u' ? login->user->pw_name
-                                           : "%");
+            text_add(&path, *next == 'h' ? user->pw_dir : *next == 'u' ? user->pw_name : "%");
     }
-    const char *unsafe = sshd_unsafe_part(lint->task, text_string(&path));
+    return text_string(&path);
+}
+
+static const char *bad_chroot(struct lint *lint, const struct login *login, const char *keyword)
+{
+    const char *pattern = login_value(login, keyword);
+
+    if (login->kind == LOGIN_FRONT || *pattern == '\0' || login_has(login, keyword, "none"))
+        return NULL;
+    const char *unsafe = sshd_unsafe_part(lint->task, expand(lint->task, pattern, login->user));
     return unsafe != NULL ? task_printf(lint->task,
                                         "sshd refuses the ChrootDirectory, since %s is missing or "
                                         "is not root's alone; name a folder that is",
@@ -204,11 +209,15 @@ static bool reads_own_keys(const struct login *login)
     struct task scratch = {0};
     const struct strings files =
         sshd_split(&scratch, login_value(login, "AuthorizedKeysFile"), " ");
+    const char *home = task_printf(&scratch, "%s/", login->user->pw_dir);
     bool own = files.count == 0;
 
-    for (size_t i = 0; i < files.count; i++)
-        own |= strcmp(files.items[i], "none") != 0 &&
-               (*files.items[i] != '/' || strstr(files.items[i], "/.ssh/") != NULL);
+    for (size_t i = 0; i < files.count; i++) {
+        const char *path = expand(&scratch, files.items[i], login->user);
+
+        own |= strcmp(path, "none") != 0 &&
+               (*path != '/' || starts_with(path, home) || strstr(path, "/.ssh/") != NULL);
+    }
     task_free(&scratch);
     return own;
 }

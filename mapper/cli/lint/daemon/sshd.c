@@ -10,6 +10,7 @@
 #include "mapper/cli/lint/daemon/pam.h"
 #include "mapper/cli/lint/daemon/settings.h"
 #include "mapper/cli/lint/daemon/ways_in.h"
+#include "mapper/cli/lint/keys_command.h"
 
 static const char *first_line(struct task *task, const char *path)
 {
@@ -51,7 +52,10 @@ static void check_reloaded(struct lint *lint, const struct login *login,
                     "%s has changed since the running sshd read it; reload sshd", ours->file);
 }
 
-/* `certain` tells that grid users do get into the pools on this host, by some other way. */
+/*
+ * `unused` is a PAM file with our lines that sshd does not use, or NULL. `certain` is true if grid
+ * users do reach the pools on this host, and so could plant a key.
+ */
 static void check_planted_keys(struct lint *lint, const struct daemon *sshd, const char *unused,
                                bool certain)
 {
@@ -163,7 +167,7 @@ bool check_sshd(struct lint *lint, const char *stack)
     const bool wanted =
         served.login_count > 0 || has_line ||
         (in_use &&
-         (!lint->has_callers || login_has(sshd.logins, "AuthorizedKeysCommandUser", "voms-keys")));
+         (!lint->has_callers || login_has(sshd.logins, "AuthorizedKeysCommandUser", KEYS_USER)));
     if (wanted)
         check_serving(lint, served.login_count > 0 ? &served : &sshd);
     if (!lint_has(lint, "pam-line-missing") && !lint_has(lint, "pam-control") &&

@@ -6,7 +6,7 @@
 
 /*
  * `stack` is a PAM file that has our lines for the daemon, or NULL. Each tells whether the host
- * means to use that daemon with us. gsisshd goes first.
+ * means to use that daemon with us. Call check_gsisshd() first.
  */
 bool check_gsisshd(struct lint *lint, const char *stack);
 bool check_sshd(struct lint *lint, const char *stack);
