@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "mapper/account/clash.h"
+#include "mapper/base/accounts.h"
 #include "mapper/base/sitefile.h"
 #include "mapper/base/text.h"
 
@@ -49,4 +51,21 @@ bool is_dead_end(const char *program)
 const char *shell_of(const struct passwd *user)
 {
     return *user->pw_shell != '\0' ? user->pw_shell : "/bin/sh";
+}
+
+const struct group *admin_group_of(struct task *task, const struct passwd *user)
+{
+    const gid_t *gids = NULL;
+    size_t count = 0;
+
+    if (!user_groups(task, user, &gids, &count))
+        return NULL;
+    for (size_t i = 0; i < count; i++) {
+        const struct group *group = NULL;
+
+        if (gids[i] != user->pw_gid && group_by_id(task, gids[i], &group) && group != NULL &&
+            (gids[i] == 0 || group_is_for_admins(group->gr_name)))
+            return group;
+    }
+    return NULL;
 }

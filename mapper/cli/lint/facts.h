@@ -2,6 +2,7 @@
 #ifndef VOMS_LINT_FACTS_H
 #define VOMS_LINT_FACTS_H
 
+#include <grp.h>
 #include <pwd.h>
 
 #include "mapper/base/task.h"
@@ -21,5 +22,8 @@ bool is_program(const char *path);
 bool is_dead_end(const char *program);
 
 const char *shell_of(const struct passwd *user);
+
+/* A group such as root or sudo that the user is in beside their primary one, or NULL. */
+const struct group *admin_group_of(struct task *task, const struct passwd *user);
 
 #endif

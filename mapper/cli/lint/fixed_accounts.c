@@ -21,12 +21,31 @@ static bool is_local_group(const char *name)
     return found;
 }
 
-/* When a directory is down, its groups look as if they had no members. */
+static void check_member(struct lint *lint, const char *proxy_only, const char *name)
+{
+    const struct passwd *user = NULL;
+
+    if (!user_by_name(lint->task, name, &user) || user == NULL || user->pw_uid == 0)
+        return;
+    const struct group *group = admin_group_of(lint->task, user);
+
+    if (group != NULL && !lint_same_cause(lint, name, "admin in %s", proxy_only))
+        lint_report(lint, LINT_WARNING, "proxy-only-admin", GROUP_FILE,
+                    "%s: %s is in the admins' group %s, and also in %s, whose members cannot log "
+                    "in with a key or a password; take it out of one with gpasswd -d",
+                    GROUP_FILE, name, group->gr_name, proxy_only);
+}
+
 static void check_proxy_only_group(struct lint *lint, const char *name)
 {
     const struct group *group = NULL;
 
-    if (!is_local_group(name) && group_by_name(lint->task, name, &group))
+    if (!group_by_name(lint->task, name, &group))
+        return;
+    for (size_t i = 0; group != NULL && group->gr_mem[i] != NULL; i++)
+        check_member(lint, name, group->gr_mem[i]);
+    /* When a directory is down, its groups look as if they had no members. */
+    if (!is_local_group(name))
         lint_report(lint, LINT_WARNING, "proxy-only-group", GROUP_FILE,
                     "%s lacks the group %s, so shared accounts open to planted keys%s; add the "
                     "group there, with those accounts as its members",
@@ -42,11 +61,12 @@ static void check_shared(struct lint *lint, struct task *task, const struct name
 
         if (user_in_group(task, user, group, &member) && !member &&
             !lint_same_cause(lint, account->name, "outside %s", group))
-            lint_report(lint, LINT_WARNING, "shared-account-open", account->rule.file,
-                        "%s:%zu: the shared account %s is not in the group %s, so a user could "
-                        "plant a key there and outlive a ban; run usermod -aG %s %s",
-                        account->rule.file, account->rule.line, account->name, group, group,
-                        account->name);
+            lint_report(
+                lint, LINT_WARNING, "shared-account-open", account->rule.file,
+                "%s:%zu: the shared account %s is not in the group %s, so a user could "
+                "plant a key there and outlive a ban; run usermod -aG %s %s, after which it "
+                "opens only to a proxy",
+                account->rule.file, account->rule.line, account->name, group, group, account->name);
     }
 }
 

@@ -154,22 +154,13 @@ static void check_subid(const struct survey *survey, const struct subids *subids
 /* A login looks only at the primary group, but the daemon grants the others too. */
 static void check_groups(const struct survey *survey, const struct passwd *user)
 {
-    const gid_t *gids = NULL;
-    size_t count = 0;
+    const struct group *group = admin_group_of(survey->task, user);
 
-    if (!user_groups(survey->task, user, &gids, &count))
-        return;
-    for (size_t i = 0; i < count; i++) {
-        const struct group *group = NULL;
-
-        if (gids[i] != user->pw_gid && group_by_id(survey->task, gids[i], &group) &&
-            group != NULL && (gids[i] == 0 || group_is_for_admins(group->gr_name)) &&
-            !lint_same_cause(survey->lint, user->pw_name, "member %u", gids[i]))
-            lint_report(survey->lint, LINT_ERROR, "account-privileged", "/etc/group",
-                        "/etc/group: the pool account %s is in the group %s (gid %u), which any "
-                        "holder would get; run gpasswd -d %s %s",
-                        user->pw_name, group->gr_name, gids[i], user->pw_name, group->gr_name);
-    }
+    if (group != NULL && !lint_same_cause(survey->lint, user->pw_name, "member %u", group->gr_gid))
+        lint_report(survey->lint, LINT_ERROR, "account-privileged", "/etc/group",
+                    "/etc/group: the pool account %s is in the group %s (gid %u), which any "
+                    "holder would get; run gpasswd -d %s %s",
+                    user->pw_name, group->gr_name, group->gr_gid, user->pw_name, group->gr_name);
 }
 
 /* For the accounts of pam_voms.pools, lint_nss_pools() has looked for clashes already. */

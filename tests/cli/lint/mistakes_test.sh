@@ -102,6 +102,8 @@ mistake home-owner eval 'install -d -o 41001 /home/atlas001 && sed -i s/:41001:/
 mistake nsswitch sed -i '/^passwd:/ s/ voms//' /etc/nsswitch.conf
 mistake nsswitch sed -i '/^group:/ s/ voms//' /etc/nsswitch.conf
 mistake pools-file chmod 666 "$POOLS"
+mistake proxy-only-admin usermod -aG sudo,voms-only admin
+harmless usermod -aG sudo admin
 mistake id-clash add_account intruder 41001 100
 mistake account-privileged sed -i '/^root:/ s/$/atlas001/' /etc/group
 
