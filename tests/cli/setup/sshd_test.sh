@@ -162,13 +162,13 @@ with_no_include_and_no_pam_passwords_stay_off() {
 pam_is_not_turned_on_against_the_admin() {
     sed -i /^UsePAM/d "$MAIN"
     echo 'account required pam_succeed_if.so quiet user != admin' >>"$STACK"
-    SUDO_USER=admin assert_refused "pam_succeed_if.so ($STACK:8) could then lock admin out" sshd
+    SUDO_USER='admin' assert_refused "pam_succeed_if.so ($STACK:8) could then lock admin out" sshd
     sed -i '8c session required pam_none.so' "$STACK"
     assert_refused "pam_none.so ($STACK:8) could then lock root out" sshd
     sed -i '8c @include none' "$STACK"
     assert_refused 'the missing file /etc/pam.d/none' sshd
     sed -i 8d "$STACK"
-    SUDO_USER=admin voms-map setup sshd
+    SUDO_USER='admin' voms-map setup sshd
     assert_equal "$(grep -c '^UsePAM yes' "$SNIPPETS/pam_voms.conf")" 1
 }
 
