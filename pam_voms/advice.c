@@ -19,8 +19,8 @@ static const struct {
     const char *sign; /* if set, the detail must hold this too */
     const char *ending;
 } rows[] = {
-    {REASON_TOO_LARGE, "", " is larger than ", SITE_FAULT},
-    {REASON_TOO_LARGE, "", ": the line is longer ", SITE_FAULT},
+    {REASON_TOO_LARGE, "; a new proxy comes from ", NULL, "; run voms-proxy-init"},
+    {REASON_TOO_LARGE, "", "/", SITE_FAULT}, /* any other file is the site's */
     {REASON_UNTRUSTED, ": the trust settings in ", NULL, "; " OTHER_CA},
     {REASON_UNTRUSTED, "; to trust it", NULL, "; " OTHER_CA},
     {REASON_UNTRUSTED, "", "update the CA",
@@ -35,6 +35,8 @@ static const struct {
      "this site has no current revocation list for your CA; try later, or tell its admins"},
     {REASON_PROXY_RESTRICTED, ", and the service ", NULL,
      ", and this service takes only full ones; run voms-proxy-init without -limited"},
+    {REASON_WEAK_CRYPTO, " (tried ", NULL,
+     ", because a key or a signature behind it is too weak; tell the VO's admins"},
     {REASON_WEAK_CRYPTO, "", "the CRL /",
      "this site does not accept your CA's revocation list; tell your CA or this site's admins"},
     {REASON_WEAK_CRYPTO, ", or set ", NULL, ""},

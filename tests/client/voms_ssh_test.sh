@@ -412,6 +412,7 @@ test_case 'told of no attributes' told_a_cure_of_their_own no-mapping acs=0
 test_case 'told of old attributes, with no path' told_a_cure_of_their_own ac-expired \
     ac.not_before=-12h ac.not_after=-3h
 test_case 'told of SHA-1' told_a_cure_of_their_own weak-crypto proxy.digest=sha1
+test_case 'told of a weak VOMS server' told_a_cure_of_their_own weak-crypto voms.digest=sha1
 
 test_case 'no proxy' stops_before_connecting no-credential voms-proxy-init rm "$X509_USER_PROXY"
 test_case 'an expired proxy' stops_before_connecting expired '3 h ago; run voms-proxy-init' \

@@ -143,6 +143,18 @@ a_fault_of_the_site_is_told_to_the_log_alone() {
     assert_matches "$(audit_lines)" '^authpriv\.err .*pam_voms\.conf:[0-9]+: crl'
 }
 
+a_large_file_is_blamed_on_its_owner() {
+    local ca=("$SITE"/certificates/*.0) copies
+    copies=$(for _ in {1..33}; do cat "${ca[0]}"; done)
+    echo "$copies" >"${ca[0]}"
+    login auth
+    assert_stdout 'too-large: this site has a fault'
+    assert_lacks "$stdout" "$SITE/certificates"
+    truncate -s 2M "$PROXY"
+    login auth
+    assert_matches "$stdout" "too-large: $PROXY: .*; run voms-proxy-init"
+}
+
 debug_adds_lines_at_its_own_priority() {
     login auth
     assert_lacks "$(syslog_lines)" authpriv.debug
@@ -203,5 +215,5 @@ test_cases the_sample_stack_under_pamtester ending_succeeds_only_after_a_permit 
     the_user_is_told_once_unless_silent a_fault_of_the_site_is_told_to_the_log_alone \
     debug_adds_lines_at_its_own_priority each_configuration_decides_for_itself \
     the_environment_picks_no_trust a_limited_proxy_goes_by_the_service \
-    wrong_options_are_named_in_the_log
+    wrong_options_are_named_in_the_log a_large_file_is_blamed_on_its_owner
 done_testing
