@@ -177,14 +177,36 @@ expiry_and() {
     "$@"
 }
 
-# The release was on another node, which cannot reach this one's files.
-next_holder() {
-    local account
+# Another node, which cannot reach this one's files, gives $account to the owner of other.pem.
+lease_moves() {
     account=$(stat -c %U "$file")
     rm "$SITE"/gridmapdir/%*
     find "$SITE/gridmapdir" -name 'atlas0*' ! -name "$account" -delete
     make_proxy other.pem 'dn=/DC=org/DC=example/CN=Test User 2'
+    unshare --mount sh -ec 'mount -t tmpfs tmpfs /run/pam_voms; mount -t tmpfs tmpfs /var/lib/pam_voms
+        voms-map map other.pem'
+}
+
+next_holder_waits_for_enforce() {
+    lease_moves
+    X509_USER_PROXY=other.pem run voms-ssh gate true
+    assert_stderr 'voms-ssh: account-refused: '
+    voms-map enforce
     assert_equal "$(X509_USER_PROXY=other.pem voms-ssh gate whoami)" "$account"
+}
+
+# A node that does not remember the last holder lets the next one in at once.
+next_holder_logs_in() {
+    lease_moves
+    rm -r /var/lib/pam_voms/holders
+    assert_equal "$(X509_USER_PROXY=other.pem voms-ssh gate whoami)" "$account"
+}
+
+overfilled_proxy_is_removed() {
+    delegate
+    truncate -s 2M "$file"
+    voms-map enforce >/dev/null
+    assert_equal "$(proxies)" 0
 }
 
 jump_host_gets_none() {
@@ -243,7 +265,8 @@ done
 test_cases only_when_asked no_one_else_reads_or_plants open_folder_is_refused grid_tools_take_it \
     gridftp_takes_it limited_proxy_opens_no_shell limited_parent_gives_a_limited_proxy \
     personal_account_takes_one renewal_reaches_an_open_session another_role_leaves_it_alone \
-    current_proxy_stays plain_ssh_delegates plain_ssh_goes_on_in_a_shared_account
+    current_proxy_stays overfilled_proxy_is_removed \
+    plain_ssh_delegates plain_ssh_goes_on_in_a_shared_account
 test_case 'renewal over a shared connection' renewal_reaches_an_open_session \
     -o ControlMaster=auto -o "ControlPath=$PWD/shared/socket"
 test_case 'a jump host gets none' jump_host_gets_none -J gate
@@ -264,5 +287,6 @@ test_case 'removed at a ban' is_removed_by voms-map ban --dn '/DC=org/DC=example
 test_case 'removed at a release' is_removed_by release
 test_case 'removed by enforce once expired' is_removed_by expiry_and voms-map enforce
 test_case 'removed by a login once expired' is_removed_by expiry_and voms-ssh gate true
-test_case "removed by the next holder's login" is_removed_by next_holder
+test_case "removed by the next holder's login" is_removed_by next_holder_logs_in
+test_case 'removed by enforce for the next holder' is_removed_by next_holder_waits_for_enforce
 done_testing

@@ -85,6 +85,21 @@ idle_sessions_hold_no_connection_and_no_password() {
     done
 }
 
+# The module has read the new key and written the proxy, in the process that sshd forks from.
+delegation_leaves_no_key_in_sshd() {
+    local file part pid
+    X509_USER_PROXY=one.pem voms-ssh --delegate gate 'exec stay shell' </dev/null &>/dev/null &
+    wait_for has_started shell
+    file=$(find /run/pam_voms/proxies -name 'x509up_*')
+    part=$(openssl rsa -in "$file" -noout -text | sed -n '/^prime1/,/^prime2/{/^ /p}' | tr -d ' :\n')
+    for pid in $(family "$(leader "$(account_of one.pem)")"); do
+        assert_equal "$(in_memory "$pid" "$file")" found
+        assert_lacks "$(held "$pid")" /run/pam_voms
+        assert_equal "$(in_memory "$pid" "hex:${part:66:48}")" ''
+        assert_equal "$(in_memory "$pid" "$(grep -A 12 'BEGIN.*KEY' "$file" | tail -n 1)")" ''
+    done
+}
+
 # The first step is denied and logged, so that the C library's socket for syslog is open by then.
 a_proxy_file_leaves_no_key_and_no_descriptor() {
     local prime host
@@ -106,5 +121,6 @@ export ASAN_OPTIONS+=:max_free_fill_size=1000000
 PRELOAD=("${PRELOAD[@]/%detect_leaks=0/detect_leaks=0:max_free_fill_size=1000000}")
 start_sshd
 on_both_stores holds_what_a_login_with_a_plain_key_holds a_proxy_file_leaves_no_key_and_no_descriptor
+STORE=gridmapdir test_cases delegation_leaves_no_key_in_sshd
 STORE=postgresql test_cases idle_sessions_hold_no_connection_and_no_password
 done_testing
