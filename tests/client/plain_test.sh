@@ -34,6 +34,18 @@ later_lines_still_apply_to_all_hosts() {
     assert_equal "$(accepted_logins)" 0
 }
 
+# Enterprise Linux's ssh_config has such a line, which makes ssh read every file twice.
+match_final_asks_once() {
+    echo 'Match final all' >>~/.ssh/config
+    run ssh gate printenv VOMS_VO
+    assert_equal "$stdout$stderr $(accepted_logins)" 'atlas 2'
+}
+
+second_factor_costs_no_failure() {
+    run with_password secret ssh two-factor.example.org printenv VOMS_VO
+    assert_equal "$stdout$stderr $(failed_logins)" 'atlas 0'
+}
+
 follows_a_port_and_a_host_name_on_the_command_line() {
     run ssh -p "$SSHD_PORT" -o HostName=127.0.0.1 other.example.org printenv VOMS_VO
     assert_equal "$stdout$stderr" atlas
@@ -57,6 +69,27 @@ two_roles_at_once() {
     done
     wait "${pids[@]}"
     assert_equal "$(sort -u shared/member*) $(sort -u shared/role*)" 'atlas atlasprd'
+}
+
+# With the ControlPath that docs/users.md advises.
+roles_share_no_connection() {
+    printf 'ControlMaster auto\nControlPersist 60\nControlPath %s/shared/%%C\n' "$PWD" >>~/.ssh/config
+    make_proxy role.pem fqan=/atlas/Role=production
+    assert_equal "$(X509_USER_PROXY=role.pem ssh gate id -gn)" atlasprd
+    assert_equal "$(ssh gate id -gn)" atlas
+    syslog_clear
+    assert_equal "$(X509_USER_PROXY=role.pem ssh gate id -gn) $(accepted_logins)" 'atlasprd 0'
+    X509_USER_PROXY=role.pem ssh -q -O exit gate
+    ssh -q -O exit gate
+}
+
+expired_proxy_is_told_and_keys_still_work() {
+    install -m 600 key ~/.ssh/id_ed25519
+    cp key.pub ~/.ssh/authorized_keys
+    make_proxy "$X509_USER_PROXY" proxy.not_before=-12h proxy.not_after=-3h
+    run ssh gate whoami
+    assert_equal "$stdout" root
+    assert_matches "$stderr" '^voms-ssh: expired: .*run voms-proxy-init$'
 }
 
 new_proxy_in_the_same_file_counts_at_once() {
@@ -194,7 +227,11 @@ by_ansible() {
 
 ssh-keygen -q -t ed25519 -N '' -f key
 install -D -o admin key.pub ~admin/.ssh/authorized_keys
-start_sshd
+set_password secret 'grid|atlas0..'
+configure_ssh
+start_sshd_as two-factor.example.org -o KbdInteractiveAuthentication=yes \
+    -o AuthenticationMethods=publickey,keyboard-interactive:pam
+start_sshd_as gate
 printf 'Host *.example.org\nHostKeyAlias gate\nHost inner.*\nHostName 127.0.0.1\nPort %s\n' \
     "$SSHD_PORT" >>/etc/ssh/ssh_config
 
@@ -204,7 +241,8 @@ test_cases first_login_needs_no_name_and_the_next_one_connection \
     name_is_trusted_for_a_few_minutes denial_is_told_and_costs_no_failure \
     named_account_takes_the_proxy server_with_no_front_account_is_asked_once \
     no_name_becomes_a_command bad_pattern_is_refused key_stays_out_of_the_agent \
-    wrapper_works_beside_the_lines
+    wrapper_works_beside_the_lines roles_share_no_connection match_final_asks_once \
+    expired_proxy_is_told_and_keys_still_work second_factor_costs_no_failure
 test_case 'logs in with Ed25519' logs_in_with proxy.key=ed25519
 test_case 'with no proxy, as before' works_as_before gate root rm "$X509_USER_PROXY"
 test_case "the local user's name, as before" works_as_before root@gate root
