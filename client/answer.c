@@ -10,12 +10,22 @@ enum {
     NAME_SIZE = 256
 };
 
-static bool is_name(const char *name, const char *punctuation)
+static bool is_word(const char *word, const char *punctuation)
 {
-    for (const char *next = name; *next != '\0'; next++)
+    for (const char *next = word; *next != '\0'; next++)
         if (!ascii_alnum(*next) && strchr(punctuation, *next) == NULL)
             return false;
-    return *name != '\0' && strchr(".-@", *name) == NULL && strlen(name) < NAME_SIZE;
+    return *word != '\0' && *word != '-';
+}
+
+static bool is_name(const char *name, const char *punctuation)
+{
+    return is_word(name, punctuation) && *name != '.' && *name != '@' && strlen(name) < NAME_SIZE;
+}
+
+bool is_host_pattern(const char *pattern)
+{
+    return is_word(pattern, "._-:*?!,");
 }
 
 bool is_account_name(const char *name)

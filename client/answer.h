@@ -21,4 +21,7 @@ struct answer answer_parse(struct task *task, const char *output, const char *wa
 bool is_account_name(const char *name);
 bool is_host_name(const char *name);
 
+/* Whether a pattern is safe to put in a Match line. */
+bool is_host_pattern(const char *pattern);
+
 #endif

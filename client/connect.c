@@ -9,7 +9,7 @@
 #include "client/identity.h"
 #include "client/pace.h"
 
-/* Undoes whatever the user's options and ssh_config would start. */
+/* A question must start nothing that the user's options or ssh_config ask for. */
 static const char *const question_alone[] = {
     "-oClearAllForwardings=yes",
     "-oControlPath=none",
@@ -40,7 +40,7 @@ int complain_of(const struct task *task)
     struct task scratch = {0};
     const char *detail = text_printable(&scratch, task->detail);
 
-    if (task->reason == REASON_SITE_ERROR) /* here, that is no fault of the site's */
+    if (task->reason == REASON_SITE_ERROR) /* in the client, this code means a local fault */
         (void)complain("%s", detail);
     else
         (void)complain("%s: %s", reason_code(task->reason), detail);
@@ -75,7 +75,7 @@ static void add_identity(struct client *client, const struct connection *connect
         strings_add(task, words, "-oPreferredAuthentications=publickey,keyboard-interactive");
 }
 
-/* Ours come before the user's, since ssh keeps the first value of an option; but the last -S. */
+/* ssh keeps the first value of an option, so ours come first. Only for -S does it keep the last. */
 static bool compose(struct client *client, const struct connection *connection,
                     const char *control_path, const struct keeper *keeper)
 {
@@ -147,6 +147,7 @@ static const char *factors_wanted(const struct client *client)
     return methods != NULL && strstr(methods, "publickey") == NULL ? methods : NULL;
 }
 
+/* Whether our PreferredAuthentications kept ssh from a second factor that the server wants. */
 static bool was_held_back(const struct client *client, const char *methods)
 {
     return methods != NULL && client->memory.factors != MORE_FACTORS &&

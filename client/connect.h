@@ -14,7 +14,7 @@ struct client {
     const char *front_account;
     const char *named; /* the account that the user asks for, or NULL */
     struct memory memory;
-    bool plain; /* it works for a plain ssh, which finds its own way through jump hosts */
+    bool plain; /* we were started by plain ssh, so ssh handles jump hosts itself */
     int log_sink;
 
     /* Of the latest connection. */
@@ -50,9 +50,10 @@ enum outcome {
     OUTCOME_FAILED   /* the task has a denial */
 };
 
+/* If a signal kills ssh, the same signal ends voms-ssh here. */
 enum outcome connect_with_proxy(struct client *client, const struct connection *connection);
 
-/* Passes the held refusal on, and gives the exit status. If ssh was killed, we end likewise. */
+/* Prints the refusal that was held back, or the task's denial, and gives the exit status. */
 int connect_finish(struct client *client, enum outcome outcome);
 
 /* Prints "voms-ssh: " and the message, and gives the exit status for no login. */

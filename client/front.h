@@ -11,8 +11,7 @@ enum outcome front_ask(struct client *client, struct answer *answer);
 /* Says why the answer has no account, and gives the exit status. */
 int front_explain(struct client *client, enum outcome outcome, const struct answer *answer);
 
-/* After an answer with an account: the delegated proxy for the login to bring, or NULL with a
- * denial. */
+/* Signs a proxy for the key in the answer, for the login to bring. NULL with a denial. */
 const char *front_delegate(struct client *client, const struct answer *answer);
 
 #endif

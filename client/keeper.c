@@ -41,7 +41,7 @@ void replace_with_null(int fd)
     (void)close(null);
 }
 
-/* The first kind is "user@host: Permission denied (...". The second meets a user with many keys. */
+/* "user@host: Permission denied (...", or the disconnection that a user with many keys gets. */
 static bool is_refusal(const char *line)
 {
     const char *denied = strstr(line, REFUSAL);

@@ -25,7 +25,7 @@ static const char help[] =
     "\n"
     "Exit status: the command's, or 255 if there was no login.\n";
 
-/* All but the first are for the commands that voms-ssh gives ssh to run. */
+/* Only the first is for users. The others appear in commands that we have ssh run. */
 static const struct {
     const char *flag;
     int (*run)(struct client *client, int argc, char **argv);

@@ -7,7 +7,7 @@
 
 #include "client/proxy.h"
 
-/* Whether the server wants more than the proxy. ssh asks for a password only where it may. */
+/* Whether the server wants more than the proxy. This decides which prompts ssh may show. */
 enum factors {
     ONE_FACTOR = '1',
     FACTORS_UNKNOWN = '?',

@@ -38,14 +38,6 @@ struct visit {
     const char *home;
 };
 
-static bool is_pattern(const char *pattern)
-{
-    for (const char *next = pattern; *next != '\0'; next++)
-        if (!ascii_alnum(*next) && strchr("._-:*?!,", *next) == NULL)
-            return false;
-    return *pattern != '\0' && *pattern != '-';
-}
-
 int plain_print_config(struct client *client, int argc, char **argv)
 {
     struct task *task = client->task;
@@ -55,7 +47,7 @@ int plain_print_config(struct client *client, int argc, char **argv)
     for (int i = 1; i < argc; i++) {
         if (arguments_take_delegation(argv[i], &delegation))
             continue;
-        if (!is_pattern(argv[i])) {
+        if (!is_host_pattern(argv[i])) {
             (void)complain("\"%s\" is not a host pattern, such as '*.example.org'",
                            text_printable(task, argv[i]));
             return EXIT_USAGE;
@@ -76,7 +68,10 @@ int plain_print_config(struct client *client, int argc, char **argv)
     return task->starved || fflush(stdout) != 0;
 }
 
-/* What a file's Match line cannot compare by itself. NULL if there is no proxy. */
+/*
+ * A hash of what a Match line cannot compare by itself: the proxy, the port, and whether this ssh
+ * runs under voms-ssh. NULL if there is no proxy.
+ */
 static const char *visit_mark(struct task *task, const char *port)
 {
     const char *path = proxy_path(task);
@@ -142,7 +137,10 @@ static bool offer_proxy(struct client *client, const struct visit *visit, const 
            write_config(task, visit, text_string(&lines));
 }
 
-/* ssh would go on under the local user's name, and that failure would count against our address. */
+/*
+ * After a denial, ssh would try the local user's name, and that failure would count against our
+ * address. These lines stop it, unless its command line names an account, which overrides User.
+ */
 static bool stop_ssh(struct task *task, const struct visit *visit)
 {
     (void)unlink(visit_path(task, visit, CERT_SUFFIX));
@@ -157,7 +155,7 @@ static bool ask_and_write(struct client *client, const struct visit *visit)
     const char *delegated = NULL;
     struct answer answer;
 
-    /* It may be an admin's name, about which the front account would only log a denial. */
+    /* The name may be an admin's. Asking the front account about it would only log a denial. */
     if (client->named != NULL && memory->account == NULL &&
         client->arguments.delegation == DELEGATE_NOTHING)
         return offer_proxy(client, visit, NULL, NULL);
@@ -188,7 +186,10 @@ static bool ask_and_write(struct client *client, const struct visit *visit)
     return offer_proxy(client, visit, answer.account, delegated);
 }
 
-/* The port and the host are passed on only if they cannot have come from later in ssh_config. */
+/*
+ * Port 22 and a host equal to the alias are only ssh's defaults, which a later line of ssh_config
+ * may still replace. So the question gets the port and the host only where they differ from those.
+ */
 static void set_arguments(struct client *client, const struct visit *visit)
 {
     struct task *task = client->task;

@@ -52,33 +52,39 @@ void programs_find_self(struct task *task, const char *name)
 {
     const char *path = strchr(name, '/') != NULL ? name : search_path(task, name, false);
 
-    /* A link of our own name stays, since an upgrade may change where it leads. */
+    /* A link named voms-ssh is not followed, since an upgrade may change where it leads. */
     if (path != NULL && (*path != '/' || !ends_with(path, "/" OWN_NAME)))
         path = task_own(task, realpath(path, NULL), free);
     if (path != NULL)
         self = path;
 }
 
-/* Single quotes hold all but these in sh, csh and fish. ssh_config also reads the double quote. */
+/* Inside single quotes, these still mean something to sh, csh, fish or ssh_config. */
 static bool can_be_quoted(const char *text)
 {
     return strpbrk(text, "'\"\\!\r\n") == NULL;
 }
 
+const char *escape_tokens(struct task *task, const char *text)
+{
+    struct text escaped = {.task = task};
+
+    for (; *text != '\0'; text++) {
+        if (*text == '%')
+            text_add_char(&escaped, '%');
+        text_add_char(&escaped, *text);
+    }
+    return text_string(&escaped);
+}
+
 const char *shell_word(struct task *task, const char *text)
 {
-    struct text word = {.task = task};
-
     if (!can_be_quoted(text)) {
         task_deny(task, REASON_SITE_ERROR,
                   "cannot pass \"%s\" to a shell; use a name with no quote, backslash or !", text);
         return NULL;
     }
-    text_add_char(&word, '\'');
-    for (; *text != '\0'; text++)
-        text_add_bytes(&word, *text == '%' ? "%%" : text, *text == '%' ? 2 : 1);
-    text_add_char(&word, '\'');
-    return text_string(&word);
+    return task_printf(task, "'%s'", escape_tokens(task, text));
 }
 
 const char *self_as_word(struct task *task)

@@ -158,10 +158,5 @@ const char *existing_control_path(struct task *task, const struct settings *sett
 
 const char *control_option(struct task *task, const char *path)
 {
-    struct text option = {.task = task};
-
-    text_add(&option, "-S");
-    for (; *path != '\0'; path++)
-        text_add_bytes(&option, *path == '%' ? "%%" : path, *path == '%' ? 2 : 1);
-    return text_string(&option);
+    return task_printf(task, "-S%s", escape_tokens(task, path));
 }

@@ -1,5 +1,4 @@
-/* What ssh would do with the user's options and ssh_config, as `ssh -G` tells, and what we change.
- */
+/* ssh's settings for a connection, as `ssh -G` prints them, and the ones that we replace. */
 #ifndef VOMS_CLIENT_SETTINGS_H
 #define VOMS_CLIENT_SETTINGS_H
 
@@ -34,7 +33,10 @@ const char *jump_option(struct task *task, const struct arguments *arguments,
 const char *own_control_path(struct task *task, const struct settings *settings,
                              const char *identity, enum delegation delegation);
 
-/* For -O check, exit and stop: that socket, or the nearest that exists. `identity` may be NULL. */
+/*
+ * For -O check, exit and stop. If that socket does not exist, this gives another of the identity's,
+ * or else the configured path. With a NULL identity, any identity's socket will do.
+ */
 const char *existing_control_path(struct task *task, const struct settings *settings,
                                   const char *identity, enum delegation delegation);
 

@@ -83,7 +83,7 @@ static bool offer_key(struct task *task, const struct call *call, const struct d
     return true;
 }
 
-/* The new proxy on top of the login's chain, if it is a true one that ends no later than that. */
+/* Puts the new proxy on top of the login's chain. It must verify, and not outlive its parent. */
 static bool extend_chain(struct task *task, const struct decision *permit, const char *digits,
                          struct chain *chain)
 {
@@ -184,7 +184,7 @@ void delegation_sweep(const struct decision *permit, const struct audit_origin *
 {
     struct task task = {0};
 
-    /* A release on another node cannot reach this one's files. */
+    /* A node that does not remember an account's last holder may still have that holder's files. */
     if ((permit->match.pool != NULL && !remove_files_of_others(&task, permit)) ||
         !delegated_remove_expired(&task, permit->account.uid, permit->now, NULL)) {
         task_warn(&task, "%s", task.detail);

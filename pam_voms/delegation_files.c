@@ -67,7 +67,7 @@ static bool make_folders(struct task *task, uid_t uid)
            make_folder(task, all, 0755) && make_folder(task, delegated_folder(task, uid), 0711);
 }
 
-/* Keys that were asked for and never used pile up, and the oldest is the least likely to be. */
+/* Removes the oldest file of a kind once there are too many, as when keys are never used. */
 static bool make_room(struct task *task, uid_t uid, const char *kind)
 {
     struct strings paths = {0};

@@ -1,5 +1,4 @@
-/* The files that delegation writes in an account's folder, which mapper/account/delegated.h lays
- * out. */
+/* Writing an account's delegated proxies. mapper/account/delegated.h describes the folder. */
 #ifndef VOMS_DELEGATION_FILES_H
 #define VOMS_DELEGATION_FILES_H
 

@@ -201,7 +201,7 @@ static int repeat(const struct call *call, const struct decision *decision)
     return refuse(call, &task);
 }
 
-/* gsisshd looks for a changed user after these phases alone. */
+/* Takes over the callout's permit. gsisshd notices a changed user only after auth and account. */
 static int adopt(const struct call *call, const struct decision *permit)
 {
     const bool may_rename = (call->phase == PHASE_AUTH || call->phase == PHASE_ACCOUNT) &&

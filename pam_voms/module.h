@@ -55,8 +55,7 @@ struct proxy_source {
     /* If set, gives the request's `about`. */
     const char *(*asks_about)(struct task *task, const struct call *call);
 
-    /* If set, does what else the login asks for, such as delegation. On failure, it has said why.
-     */
+    /* If set, serves the login's other requests, such as delegation, and reports any failure. */
     bool (*serve)(const struct call *call, const struct decision *permit,
                   const struct audit_origin *origin);
 

@@ -52,7 +52,7 @@ static bool read_and_prove(struct task *task, const struct call *call, struct ch
     const char *path = proxy_path(call);
     struct stat status;
 
-    /* Or our messages would tell the caller of a setuid host what lies in folders closed to it. */
+    /* A setuid host's messages must not reveal what lies in folders that its caller cannot see. */
     if (getuid() != geteuid() && access(path, F_OK) != 0)
         return deny_missing(task, path);
     /* Merely opening a device can act on it. The descriptor is what is judged in the end. */

@@ -31,7 +31,7 @@ static const char *line_options(struct decision *decision, const char *user)
     return NULL;
 }
 
-/* sshd drops our stderr, and the admin must hear of a file that the keys user cannot read. */
+/* sshd drops our stderr, so a fault of the site has to go to syslog. */
 static void log_site_error(const struct invocation *call, const struct request *request,
                            const struct task *denial)
 {
