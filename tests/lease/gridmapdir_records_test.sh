@@ -69,13 +69,17 @@ records_take_the_folders_group_and_mode() {
         $'voms-keys 770\nvoms-keys 660'
 }
 
-no_record_is_written_through_a_link() {
+no_record_is_changed_through_a_link() {
     mkdir -p elsewhere
     ln -s "$PWD/elsewhere" "$DIR/.sessions"
     run store_call enter "$NAME:atlas" atlas001 gate1
     assert_status 1
     assert_stderr "$DIR/.sessions"
     assert_equal "$(ls -A elsewhere)" ''
+    touch elsewhere/.atlas001~gate1
+    run store_call leave atlas001 gate1
+    assert_status 1
+    assert_equal "$(ls -A elsewhere)" .atlas001~gate1
 }
 
 a_stem_finds_the_leases_that_start_with_it() {
@@ -106,7 +110,7 @@ test_cases \
     a_release_removes_the_records_of_its_account_alone \
     a_nodes_name_stays_text \
     records_take_the_folders_group_and_mode \
-    no_record_is_written_through_a_link \
+    no_record_is_changed_through_a_link \
     a_stem_finds_the_leases_that_start_with_it \
     a_stem_finds_hashed_names_by_the_whole_name
 done_testing

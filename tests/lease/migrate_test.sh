@@ -203,6 +203,22 @@ a_lease_without_its_account_stops_it() {
     stops_at 'is linked to no account'
 }
 
+# Whoever can write to the gridmapdir must not lead root to add or remove files elsewhere.
+the_subfolder_of_a_retired_gridmapdir_is_no_link() {
+    local way
+    mkdir site/elsewhere
+    touch site/elsewhere/atlas001
+    ln -s ../elsewhere site/gridmapdir/.retired
+    for way in --from --to; do
+        migrate $way
+        assert_status 1
+        assert_stderr 'cannot open /tmp/test/site/gridmapdir/.retired'
+        assert_equal "$(ls site/elsewhere)" atlas001
+    done
+    rm site/gridmapdir/.retired
+    migrates --from
+}
+
 a_name_from_the_database_is_no_path() {
     sql main "UPDATE accounts SET name = '%/../../escaped' WHERE account = 'atlas001'"
     stops_at 'is not named like a lease'
@@ -287,7 +303,8 @@ for STORE in gridmapdir postgresql; do
     done
 done
 STORE=gridmapdir test_cases a_lease_without_its_account_stops_it the_history_admits_what_it_missed \
-    lcmaps_gives_no_new_lease_until_the_way_back wrong_usage
+    lcmaps_gives_no_new_lease_until_the_way_back wrong_usage \
+    the_subfolder_of_a_retired_gridmapdir_is_no_link
 STORE=postgresql test_cases a_name_from_the_database_is_no_path \
     a_lost_gridmapdir_can_be_filled_again one_runs_at_a_time
 done_testing

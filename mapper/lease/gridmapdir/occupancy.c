@@ -24,18 +24,6 @@ static const char *record_name(struct task *task, const char *account, const cha
     return text_string(&name);
 }
 
-static const char *record_path(struct task *task, const char *name)
-{
-    return task_printf(task, SESSIONS "/%s", name);
-}
-
-static bool remove_record(const struct folder *folder, const char *name)
-{
-    const char *path = record_path(folder->store.task, name);
-
-    return !folder->store.task->starved && folder_remove(folder, path, 0);
-}
-
 /* The names of an account's records, or with NULL of all. */
 static bool list_records(const struct folder *folder, const char *account, struct strings *names)
 {
@@ -64,7 +52,7 @@ bool occupancy_remove_all(const struct folder *folder, const char *account)
     if (!list_records(folder, account, &names))
         return false;
     for (size_t i = 0; i < names.count; i++)
-        if (!remove_record(folder, names.items[i]))
+        if (!record_remove(folder, SESSIONS, names.items[i]))
             return false;
     return true;
 }
@@ -72,7 +60,7 @@ bool occupancy_remove_all(const struct folder *folder, const char *account)
 bool folder_leave(struct store *store, const char *account, const char *node)
 {
     return !is_account_file(account) ||
-           remove_record((struct folder *)store, record_name(store->task, account, node));
+           record_remove((struct folder *)store, SESSIONS, record_name(store->task, account, node));
 }
 
 bool folder_list_occupancies(struct store *store, const char *account,
@@ -91,7 +79,7 @@ bool folder_list_occupancies(struct store *store, const char *account,
 
         if (tilde == NULL)
             continue;
-        if (!folder_stat(folder, record_path(task, name), &status))
+        if (!folder_stat(folder, task_printf(task, SESSIONS "/%s", name), &status))
             return false;
         if (status.stx_nlink > 0)
             occupancies_add(task, occupancies,

@@ -26,13 +26,15 @@ static void inherit(int parent, int fd, mode_t bits)
     (void)fchmod(fd, status.stx_mode & bits);
 }
 
-/* `fd` is -1 if the subfolder is missing and is not to be created. */
-static bool subfolder_open(const struct folder *folder, const char *name, bool create, int *fd)
+bool subfolder_open(const struct folder *folder, const char *name, bool create, struct folder *sub)
 {
+    struct task *task = folder->store.task;
     struct statx status;
 
-    *fd = -1;
-    if (!folder_stat(folder, name, &status))
+    *sub = (struct folder){
+        .store = {.task = task, .label = task_printf(task, "%s/%s", folder->store.label, name)},
+        .fd = -1};
+    if (task->starved || !folder_stat(folder, name, &status))
         return false;
 
     const bool missing = status.stx_nlink == 0;
@@ -40,11 +42,11 @@ static bool subfolder_open(const struct folder *folder, const char *name, bool c
         return true;
     if (missing && mkdirat(folder->fd, name, 0755) != 0 && errno != EEXIST)
         return folder_fail(folder, "create", name);
-    *fd = openat(folder->fd, name, O_RDONLY | O_DIRECTORY | SAFELY);
-    if (*fd < 0)
+    sub->fd = openat(folder->fd, name, O_RDONLY | O_DIRECTORY | SAFELY);
+    if (sub->fd < 0)
         return folder_fail(folder, "open", name);
     if (missing)
-        inherit(folder->fd, *fd, S_ISGID | 0775);
+        inherit(folder->fd, sub->fd, S_ISGID | 0775);
     return true;
 }
 
@@ -58,20 +60,20 @@ bool subfolder_list(const struct folder *folder, const char *subfolder, const ch
 {
     struct task *task = folder->store.task;
     const struct dirent *found = NULL;
-    int fd = -1;
+    struct folder sub;
 
-    if (!subfolder_open(folder, subfolder, false, &fd))
+    if (!subfolder_open(folder, subfolder, false, &sub))
         return false;
-    if (fd < 0)
+    if (sub.fd < 0)
         return true;
 
-    DIR *stream = fdopendir(fd);
+    DIR *stream = fdopendir(sub.fd);
     while (stream != NULL && (errno = 0, found = readdir(stream)) != NULL)
         if (found->d_type != DT_DIR && starts_with(found->d_name, prefix))
             strings_add(task, names, task_strndup(task, found->d_name, strlen(found->d_name)));
 
     const bool whole = (stream != NULL && errno == 0) || folder_fail(folder, "list", subfolder);
-    (void)(stream != NULL ? closedir(stream) : close(fd));
+    (void)(stream != NULL ? closedir(stream) : close(sub.fd));
     if (names->count > 1)
         qsort(names->items, names->count, sizeof *names->items, by_name);
     return whole && !task->starved;
@@ -89,31 +91,40 @@ static bool is_plain(int fd, struct statx *status)
 bool record_open(const struct folder *folder, const char *subfolder, const char *name, int flags,
                  int *fd, struct statx *status)
 {
-    struct task *task = folder->store.task;
     const bool create = (flags & O_CREAT) != 0;
-    int parent = -1;
+    struct folder sub;
 
     *fd = -1;
-    if (task->starved || !subfolder_open(folder, subfolder, create, &parent))
+    if (!subfolder_open(folder, subfolder, create, &sub))
         return false;
-    if (parent < 0)
+    if (sub.fd < 0)
         return true;
-    *fd = openat(parent, name, (flags & ~O_CREAT) | SAFELY);
+    *fd = openat(sub.fd, name, (flags & ~O_CREAT) | SAFELY);
     if (*fd < 0 && errno == ENOENT && create &&
-        (*fd = openat(parent, name, flags | SAFELY, 0644)) >= 0 && is_plain(*fd, status))
-        inherit(parent, *fd, 0664);
+        (*fd = openat(sub.fd, name, flags | SAFELY, 0644)) >= 0 && is_plain(*fd, status))
+        inherit(sub.fd, *fd, 0664);
 
     const bool sound = *fd >= 0 ? is_plain(*fd, status) : errno == ENOENT && !create;
     if (!sound) {
-        const int error = errno;
-        const char *path = task_printf(task, "%s/%s", subfolder, name);
-
-        errno = error;
-        folder_deny(folder, create ? "write to" : "read", path);
+        folder_deny(&sub, create ? "write to" : "read", name);
         if (*fd >= 0)
             (void)close(*fd);
         *fd = -1;
     }
-    (void)close(parent);
+    (void)close(sub.fd);
     return sound;
+}
+
+bool record_remove(const struct folder *folder, const char *subfolder, const char *name)
+{
+    struct folder sub;
+
+    if (!subfolder_open(folder, subfolder, false, &sub))
+        return false;
+    if (sub.fd < 0)
+        return true;
+
+    const bool removed = folder_remove(&sub, name, 0);
+    (void)close(sub.fd);
+    return removed;
 }

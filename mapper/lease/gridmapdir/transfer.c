@@ -9,18 +9,12 @@
 #include <stdint.h>
 #include <unistd.h>
 
-#include "mapper/base/sitefile.h"
 #include "mapper/lease/backoff.h"
-#include "mapper/lease/gridmapdir/folder.h"
+#include "mapper/lease/gridmapdir/subfolder.h"
 
 #define RETIRED ".retired"
 
 typedef bool locked_work(const struct folder *folder, const struct lease *lease, int fd);
-
-static const char *parked_path(const struct folder *folder, const char *account)
-{
-    return task_printf(folder->store.task, RETIRED "/%s", account);
-}
 
 static bool remove_file(const struct folder *folder, const char *file, int flags)
 {
@@ -28,18 +22,18 @@ static bool remove_file(const struct folder *folder, const char *file, int flags
 }
 
 /* Gives the account's link count. On NFS link() can fail after it took effect. */
-static bool add_link(const struct folder *folder, const char *account, const char *file,
-                     uint32_t *links)
+static bool add_link(const struct folder *folder, const char *account, const struct folder *into,
+                     const char *file, uint32_t *links)
 {
-    const int error = linkat(folder->fd, account, folder->fd, file, 0) == 0 ? 0 : errno;
+    const int error = linkat(folder->fd, account, into->fd, file, 0) == 0 ? 0 : errno;
     struct statx old;
     struct statx new;
 
-    if (!folder_stat(folder, account, &old) || !folder_stat(folder, file, &new))
+    if (!folder_stat(folder, account, &old) || !folder_stat(into, file, &new))
         return false;
     *links = new.stx_nlink;
     errno = error != 0 ? error : ESTALE;
-    return (new.stx_nlink > 0 && new.stx_ino == old.stx_ino) || folder_fail(folder, "link", file);
+    return (new.stx_nlink > 0 && new.stx_ino == old.stx_ino) || folder_fail(into, "link", file);
 }
 
 static bool with_lock(const struct folder *folder, const struct lease *lease, locked_work *work)
@@ -66,23 +60,36 @@ static bool flush(const struct folder *folder)
 }
 
 /* LCMAPS takes no lock. If it links at the same moment, either or both of us back off. */
-static bool park(const struct folder *folder, const struct lease *lease, int fd)
+static bool park_in(const struct folder *retired, const struct folder *folder, const char *account)
 {
-    const char *parked = parked_path(folder, lease->account);
     struct backoff backoff = {0};
     struct statx status;
 
-    (void)fd;
     do {
-        if (!folder_stat(folder, lease->account, &status) ||
-            (status.stx_nlink == 1 && !add_link(folder, lease->account, parked, &status.stx_nlink)))
+        if (!folder_stat(folder, account, &status) ||
+            (status.stx_nlink == 1 &&
+             !add_link(folder, account, retired, account, &status.stx_nlink)))
             return false;
         if (status.stx_nlink <= 2)
             return true;
-    } while (remove_file(folder, parked, 0) && backoff_wait(&backoff));
+    } while (remove_file(retired, account, 0) && backoff_wait(&backoff));
     return deny(folder->store.task, REASON_SITE_ERROR,
                 "%s/%s keeps more than two links; list them with find -samefile",
-                folder->store.label, lease->account);
+                folder->store.label, account);
+}
+
+/* Gives a free account its link in .retired. */
+static bool park(const struct folder *folder, const struct lease *lease, int fd)
+{
+    struct folder retired;
+
+    (void)fd;
+    if (!subfolder_open(folder, RETIRED, true, &retired))
+        return false;
+
+    const bool parked = park_in(&retired, folder, lease->account);
+    (void)close(retired.fd);
+    return parked;
 }
 
 bool folder_retired_since(const struct folder *folder, time_t *since)
@@ -115,8 +122,11 @@ bool folder_active(struct store *store)
 
 static bool retire(const struct folder *folder, const struct entries *accounts)
 {
-    if (mkdirat(folder->fd, RETIRED, 0755) != 0 && errno != EEXIST)
-        return folder_fail(folder, "create", RETIRED);
+    struct folder retired;
+
+    if (!subfolder_open(folder, RETIRED, true, &retired))
+        return false;
+    (void)close(retired.fd);
     /* Taking each lock waits out the claims and releases that began before. */
     for (size_t i = 0; i < accounts->count; i++)
         if (!with_lock(folder, &(struct lease){.account = accounts->items[i].name}, park))
@@ -126,18 +136,12 @@ static bool retire(const struct folder *folder, const struct entries *accounts)
 
 static bool reopen(const struct folder *folder)
 {
-    struct task *task = folder->store.task;
     struct strings parked = {0};
-    struct statx status;
 
-    if (!folder_stat(folder, RETIRED, &status))
-        return false;
-    if (status.stx_nlink == 0)
-        return true;
-    if (!sitedir_list(task, task_printf(task, "%s/" RETIRED, folder->store.label), &parked))
+    if (!subfolder_list(folder, RETIRED, "", &parked))
         return false;
     for (size_t i = 0; i < parked.count; i++)
-        if (!remove_file(folder, parked_path(folder, parked.items[i]), 0))
+        if (is_account_file(parked.items[i]) && !record_remove(folder, RETIRED, parked.items[i]))
             return false;
     return remove_file(folder, RETIRED, AT_REMOVEDIR);
 }
@@ -174,14 +178,14 @@ static bool add_lease(const struct folder *folder, const struct lease *lease, in
     const char *file = lease_file_name(task, lease->name);
     struct statx status;
 
-    if (!remove_file(folder, parked_path(folder, lease->account), 0) ||
+    if (!record_remove(folder, RETIRED, lease->account) ||
         !folder_stat(folder, lease->account, &status))
         return false;
     if (status.stx_nlink == 1) {
         if (!hint_write(task, fd, lease->account, file != lease->name ? lease->name : NULL))
             return folder_fail(folder, "write to", lease->account);
         if (!set_last_use(folder, lease, fd) ||
-            !add_link(folder, lease->account, file, &status.stx_nlink))
+            !add_link(folder, lease->account, folder, file, &status.stx_nlink))
             return false;
         if (status.stx_nlink == 2)
             return true;
