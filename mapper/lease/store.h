@@ -66,7 +66,8 @@ enum store_state {
 /* What a migration changes in the store that it moves to. */
 struct transfer {
     struct leases dropped, added;
-    struct leases used; /* are there already, with an earlier last use */
+    struct leases used;     /* are there already, with an earlier last use */
+    struct leases recycled; /* from list_recycled(); they are not counted as copied */
 
     void (*progress)(size_t done, size_t total);
     size_t done;
@@ -146,6 +147,9 @@ struct store_methods {
 
     /* Adds the leases that have ended, each with its end for `last_use`. */
     bool (*list_ended)(struct store *store, struct leases *leases);
+
+    /* Adds the free accounts that are known to have had a holder, and perhaps some held ones. */
+    bool (*list_recycled)(struct store *store, struct leases *accounts);
 
     /* From this call on, a database admits no other migration until the store is closed. */
     bool (*get_state)(struct store *store, enum store_state *state);

@@ -76,6 +76,20 @@ a_new_store_gets_the_free_accounts_too() {
     conf=$new gets 4 'permit atlas004 new'
 }
 
+accounts_that_were_never_used_still_go_first() {
+    release atlas001
+    migrates "$there"
+    conf=$new gets 4 'permit atlas004 new'
+    migrates "$back"
+    gets 5 'permit atlas005 new'
+}
+
+an_account_that_lcmaps_has_used_counts_too() {
+    touch -d '100 days ago' site/gridmapdir/atlas004
+    migrates --from
+    conf=$new gets 4 'permit atlas005 new'
+}
+
 a_hashed_name_is_copied_whole() {
     gets long 'permit atlas004 new'
     migrates "$there"
@@ -286,6 +300,7 @@ wrong_usage() {
 on_both_stores \
     every_lease_is_copied_with_its_last_use \
     a_new_store_gets_the_free_accounts_too \
+    accounts_that_were_never_used_still_go_first \
     a_hashed_name_is_copied_whole \
     the_old_store_serves_its_leases_and_changes_none \
     a_second_run_changes_nothing \
@@ -304,7 +319,7 @@ for STORE in gridmapdir postgresql; do
 done
 STORE=gridmapdir test_cases a_lease_without_its_account_stops_it the_history_admits_what_it_missed \
     lcmaps_gives_no_new_lease_until_the_way_back wrong_usage \
-    the_subfolder_of_a_retired_gridmapdir_is_no_link
+    the_subfolder_of_a_retired_gridmapdir_is_no_link an_account_that_lcmaps_has_used_counts_too
 STORE=postgresql test_cases a_name_from_the_database_is_no_path \
     a_lost_gridmapdir_can_be_filled_again one_runs_at_a_time
 done_testing

@@ -98,6 +98,7 @@ static bool copy(const struct merge_side *source, const struct merge_side *targe
     show("adding accounts");
     merge->transfer.progress = show_progress;
     if (store->methods->init(store, &merge->accounts, &added) &&
+        source->store->methods->list_recycled(source->store, &merge->transfer.recycled) &&
         store->methods->import(store, &merge->transfer) && copy_sessions(source->store, store) &&
         set_state(source, STORE_LEFT) && set_state(target, STORE_ACTIVE))
         return true;

@@ -10,6 +10,7 @@
 #include "mapper/lease/backoff.h"
 #include "mapper/lease/gridmapdir/history.h"
 #include "mapper/lease/gridmapdir/occupancy.h"
+#include "mapper/lease/gridmapdir/queue.h"
 
 static bool find(struct store *store, const struct strings *names, const char *pool,
                  const char **accounts)
@@ -254,6 +255,7 @@ struct store *gridmapdir_open(struct task *task, const char *path)
         .init = init,
         .history = folder_history,
         .list_ended = folder_list_ended,
+        .list_recycled = folder_list_recycled,
         .get_state = folder_get_state,
         .set_state = folder_set_state,
         .import = folder_import,

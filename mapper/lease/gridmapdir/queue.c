@@ -167,3 +167,25 @@ const char *queue_next(struct queue *queue)
     task_free(&aside);
     return account;
 }
+
+bool folder_list_recycled(struct store *store, struct leases *accounts)
+{
+    const struct folder *folder = (struct folder *)store;
+    struct entries files;
+    struct entries leases;
+
+    if (!folder_scan(folder, &files, &leases))
+        return false;
+    for (size_t i = 0; i < files.count; i++) {
+        const char *account = files.items[i].name;
+        struct statx status;
+
+        if (!folder_stat(folder, account, &status))
+            return false;
+        /* Retiring the folder has set every ctime, so only the time of birth can tell. */
+        if (status.stx_size > 0 || ((status.stx_mask & STATX_BTIME) != 0 && looks_used(&status)) ||
+            history_exists(folder, account))
+            leases_add(store->task, accounts, (struct lease){.account = account});
+    }
+    return !store->task->starved;
+}

@@ -34,4 +34,6 @@ void queue_add(struct queue *queue, const char *account);
 /* Gives each account once, and then NULL. A fault changes the order, and denies nothing. */
 const char *queue_next(struct queue *queue);
 
+bool folder_list_recycled(struct store *store, struct leases *accounts);
+
 #endif

@@ -196,6 +196,18 @@ static bool add_lease(const struct folder *folder, const struct lease *lease, in
                 lease->account);
 }
 
+/* A hint is the sign of an earlier holder. The time stays, since the account may be held here. */
+static bool mark_recycled(const struct folder *folder, const struct lease *lease, int fd)
+{
+    struct statx status;
+
+    if (!file_stat(fd, &status) ||
+        (status.stx_size == 0 && !hint_write(folder->store.task, fd, lease->account, NULL)))
+        return folder_fail(folder, "write to", lease->account);
+    return status.stx_size > 0 ||
+           set_last_use(folder, &(struct lease){lease->account, NULL, status.stx_mtime.tv_sec}, fd);
+}
+
 static bool apply(const struct folder *folder, const struct leases *leases, locked_work *work,
                   struct transfer *transfer)
 {
@@ -211,7 +223,12 @@ bool folder_import(struct store *store, struct transfer *transfer)
 {
     const struct folder *folder = (struct folder *)store;
 
-    return apply(folder, &transfer->dropped, drop_lease, transfer) &&
-           apply(folder, &transfer->added, add_lease, transfer) &&
-           apply(folder, &transfer->used, set_last_use, transfer) && flush(folder);
+    if (!apply(folder, &transfer->dropped, drop_lease, transfer) ||
+        !apply(folder, &transfer->added, add_lease, transfer) ||
+        !apply(folder, &transfer->used, set_last_use, transfer))
+        return false;
+    for (size_t i = 0; i < transfer->recycled.count; i++)
+        if (!with_lock(folder, &transfer->recycled.items[i], mark_recycled))
+            return false;
+    return flush(folder);
 }

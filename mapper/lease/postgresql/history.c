@@ -33,7 +33,7 @@ bool database_history(struct store *store, const char *account, time_t when, str
     if (retired != 0 && when > retired)
         return deny(task, REASON_SITE_ERROR,
                     "the history in %s ends at %s, when its leases moved to a gridmapdir; for "
-                    "later times, search the log",
+                    "later times, ask that store",
                     store->label, clock_format(task, retired));
     *tenure = (struct tenure){
         .lease = {account, rows_text(rows, 0, 0), (time_t)rows_number(rows, 0, 1)},
@@ -50,4 +50,15 @@ bool database_list_ended(struct store *store, struct leases *leases)
                      "SELECT account, name, seconds(max(released)) FROM history"
                      " GROUP BY account, name",
                      leases);
+}
+
+bool database_list_recycled(struct store *store, struct leases *accounts)
+{
+    static const char marked[] = "SELECT account, NULL, NULL FROM accounts WHERE recycled";
+    /* Until init has extended the schema. */
+    static const char in_history[] =
+        "SELECT account, NULL, NULL FROM accounts WHERE account IN (SELECT account FROM history)";
+
+    return schema_call(store, CALL_OTHER) != NULL &&
+           bulk_list(store, database_of(store)->extended ? marked : in_history, accounts);
 }

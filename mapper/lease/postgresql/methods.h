@@ -23,6 +23,7 @@ bool database_list_occupancies(struct store *store, const char *account,
 bool database_init(struct store *store, const struct strings *accounts, size_t *added);
 bool database_history(struct store *store, const char *account, time_t when, struct tenure *tenure);
 bool database_list_ended(struct store *store, struct leases *leases);
+bool database_list_recycled(struct store *store, struct leases *accounts);
 bool database_get_state(struct store *store, enum store_state *state);
 bool database_set_state(struct store *store, enum store_state state);
 bool database_import(struct store *store, struct transfer *transfer);

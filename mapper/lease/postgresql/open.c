@@ -21,6 +21,7 @@ static const struct store_methods methods = {
     .init = database_init,
     .history = database_history,
     .list_ended = database_list_ended,
+    .list_recycled = database_list_recycled,
     .get_state = database_get_state,
     .set_state = database_set_state,
     .import = database_import,

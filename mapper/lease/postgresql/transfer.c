@@ -147,6 +147,18 @@ static bool apply(struct channel *channel, const char *sql, const struct leases 
     return true;
 }
 
+static bool mark_recycled(struct channel *channel, const struct leases *recycled)
+{
+    struct text accounts = {.task = channel->task};
+
+    for (size_t i = 0; i < recycled->count; i++)
+        array_add(&accounts, recycled->items[i].account);
+    return channel_query(channel,
+                         "UPDATE accounts SET recycled = true FROM unnest($1::text[]) AS id"
+                         " WHERE account = id AND name IS NULL AND NOT recycled",
+                         VALUES(array_value(&accounts))) != NULL;
+}
+
 bool database_import(struct store *store, struct transfer *transfer)
 {
     struct channel *channel = schema_call(store, CALL_OTHER);
@@ -159,6 +171,7 @@ bool database_import(struct store *store, struct transfer *transfer)
         apply(channel, drop_batch, &transfer->dropped, transfer) &&
         apply(channel, add_batch, &transfer->added, transfer) &&
         apply(channel, use_batch, &transfer->used, transfer) &&
+        mark_recycled(channel, &transfer->recycled) &&
         (!adds || channel_query(channel, "UPDATE store SET imported = now()", NULL) != NULL) &&
         others_are_locked_out(store);
     if (!commit_for_good(channel, good))

@@ -44,7 +44,7 @@ logins_and_verbs_work() {
     sql main 'DROP SCHEMA pam_voms CASCADE'
     verb 'copied 1 lease' migrate --from gridmapdir
     assert_equal "$stderr" ''
-    gets 4 'permit atlas002 new'
+    gets 4 'permit atlas004 new'
     assert_equal "$(sql main "SELECT count(*) FROM pg_locks WHERE locktype = 'advisory'")" 0
 }
 
