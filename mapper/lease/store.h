@@ -121,7 +121,7 @@ struct store_methods {
 
     /*
      * For a release's `prepare`: keeps the holder out for at least `seconds` more. If this fails,
-     * `prepare` must stop at once. NULL in a store that needs no reminder.
+     * `prepare` must stop at once.
      */
     bool (*renew)(struct store *store, int *seconds);
 

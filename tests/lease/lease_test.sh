@@ -4,7 +4,6 @@ source "$TEST_SRCDIR/tests/harness/lib.sh"
 source "$TEST_SRCDIR/tests/lease/store.sh"
 source "$TEST_SRCDIR/tests/lease/storm.sh"
 
-
 add_pool dteam 3 51001 4100
 add_pool dteamprod 3 52001 4100
 add_pool t2k-1 2 53001 4100
@@ -250,7 +249,21 @@ a_lease_used_during_the_hook_stays() {
     assert_equal "$(held)" "atlas001 $NAME:atlas"
 }
 
-test_cases a_release_names_a_third_link a_lease_used_during_the_hook_stays
+# The lock dies with the release, so a hook that went on would empty the home of a user who is in it.
+a_killed_release_takes_its_hook_along() {
+    printf '#!/bin/sh\necho $$ >%s/site/hook.pid\nexec sleep 600\n' "$PWD" >/etc/slow-hook
+    chmod 755 /etc/slow-hook
+    site 'conf.release_hook="/etc/slow-hook"'
+    fill 1
+    voms-map release --force --config "$conf" atlas001 &
+    wait_for test -s site/hook.pid
+    kill -KILL $!
+    wait_for test ! -e "/proc/$(<site/hook.pid)"
+    gets 1 'permit atlas001 held'
+}
+
+test_cases a_release_names_a_third_link a_lease_used_during_the_hook_stays \
+    a_killed_release_takes_its_hook_along
 on_both_stores \
     the_same_user_gets_the_same_account \
     letter_case_does_not_make_another_user \

@@ -1,8 +1,11 @@
 /* The gridmapdir as a store of leases. */
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
+#include <linux/magic.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/statfs.h>
 #include <unistd.h>
 
 #include "mapper/base/accounts.h"
@@ -203,6 +206,24 @@ release(struct store *store, const struct lease *lease,
     return result;
 }
 
+/*
+ * A local lock lasts as long as we do. NFS 4 drops the locks of a node that it has not heard from,
+ * by default for 90 seconds, of which 60 may have passed already. fstatfs() asks the server.
+ */
+static bool renew(struct store *store, int *seconds)
+{
+    enum {
+        SAFE_ON_NFS = 25 /* seconds */
+    };
+    const struct folder *folder = (struct folder *)store;
+    struct statfs disk;
+
+    if (fstatfs(folder->fd, &disk) != 0)
+        return folder_fail(folder, "read", "");
+    *seconds = disk.f_type == NFS_SUPER_MAGIC ? SAFE_ON_NFS : INT_MAX;
+    return true;
+}
+
 static bool init(struct store *store, const struct strings *accounts, size_t *added)
 {
     const struct folder *folder = (struct folder *)store;
@@ -249,6 +270,7 @@ struct store *gridmapdir_open(struct task *task, const char *path)
         .claim = folder_claim,
         .list = list,
         .release = release,
+        .renew = renew,
         .enter = enter,
         .leave = folder_leave,
         .list_occupancies = folder_list_occupancies,
