@@ -53,12 +53,15 @@ a_disk_with_no_room_for_a_link_refuses_new_users_alone() {
     gets 3 'permit atlas002 new'
 }
 
-a_read_only_disk_refuses_new_users_alone() {
+a_read_only_disk_refuses_new_users_and_sessions() {
     mount -o remount,ro site
     gets 1 'permit atlas001 held'
     assert_contains "$(syslog_lines)" 'cannot record the use of'
     gets 2 'deny site-error'
     assert_contains "$answer" 'Read-only file system'
+    run store_call enter "$NAME:atlas" atlas001 gate
+    assert_status 1
+    assert_stderr 'Read-only file system'
     run voms-map release --force --config "$conf" atlas001
     assert_status 1
     only_the_first_lease
@@ -116,7 +119,7 @@ test_cases \
     a_disk_with_no_free_block_still_leases \
     a_disk_with_no_free_block_refuses_a_hashed_name \
     a_disk_with_no_room_for_a_link_refuses_new_users_alone \
-    a_read_only_disk_refuses_new_users_alone \
+    a_read_only_disk_refuses_new_users_and_sessions \
     a_limit_on_file_size_kills_no_login \
     no_syslog_changes_no_answer \
     an_unmounted_gridmapdir_gives_no_lease \

@@ -48,6 +48,13 @@ an_open_session_still_keeps_its_lease() {
     assert_stdout 'released atlas002'
 }
 
+a_second_run_brings_the_sessions_of_a_node_that_was_switched_late() {
+    migrate --from gridmapdir
+    store_call enter "$NAME:atlas" atlas001 far.example.org
+    migrate --from gridmapdir
+    assert_equal "$(conf=database.conf store_call occupancies)" 'atlas001 far.example.org'
+}
+
 history_stays_where_it_is() {
     local before
     before=$(moment)
@@ -58,5 +65,6 @@ history_stays_where_it_is() {
 }
 
 test_cases a_dry_run_changes_neither_store success_and_failure_are_audited \
-    an_open_session_still_keeps_its_lease history_stays_where_it_is
+    an_open_session_still_keeps_its_lease history_stays_where_it_is \
+    a_second_run_brings_the_sessions_of_a_node_that_was_switched_late
 done_testing
