@@ -120,8 +120,7 @@ bool lease_acquire(struct task *task, const struct lease_policy *policy,
         task_forgive(task);
         result = attempt(store, request, &names, grant);
     } while (result == STORE_AGAIN && !task->starved && backoff_wait(&backoff));
-    /* The task lasts as long as the session, and sshd's unprivileged child inherits what it holds.
-     */
+    /* The task outlives the decision, and sshd's unprivileged child inherits what it holds. */
     store->methods->close(store);
     if (result != STORE_AGAIN)
         return result == STORE_DONE;

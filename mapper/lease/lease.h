@@ -52,7 +52,7 @@ struct lease_grant {
     bool is_new;      /* set before `vet` is asked, which may read it */
 };
 
-/* Closes the store again. A wrong-account denial has no cure yet. */
+/* Opens the store and closes it again. The caller adds the cure to a wrong-account denial. */
 bool lease_acquire(struct task *task, const struct lease_policy *policy,
                    const struct lease_request *request, struct lease_grant *grant);
 

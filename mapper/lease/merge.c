@@ -1,6 +1,6 @@
 /*
- * The target ends up with the leases of both stores, but for obsolete ones: a retired store still
- * shows the leases that the other has released since.
+ * The target ends up with the leases of both stores, except obsolete ones. A lease is obsolete if a
+ * retired store still shows it, and the other store has released it since.
  */
 #include "mapper/lease/merge.h"
 
@@ -84,7 +84,10 @@ static bool read_holdings(struct holdings *holdings, struct strings *accounts, s
 static bool is_obsolete(const struct lease *lease, const struct holdings *own,
                         const struct holdings *other)
 {
-    /* The gridmapdir once had it. One with no lease at all is more likely new, or lost. */
+    /*
+     * The gridmapdir was given this lease, and so must have released it. But a gridmapdir with no
+     * lease at all is more likely new, or has been lost.
+     */
     if (own->side->state == STORE_LEFT)
         return other->held.count > 0;
     if (own->side->state == STORE_ACTIVE || other->side->state == STORE_LEFT)

@@ -6,7 +6,7 @@
 
 #include "mapper/base/text.h"
 
-/* Narrower than dn.c's test, and to widen it would change the names that are looked for. */
+/* dn.c accepts more. Accepting more here would change the names under which leases are found. */
 static bool starts_attribute(const char *text)
 {
     const size_t length = strspn(text, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ");

@@ -32,7 +32,7 @@ void transfer_advance(struct transfer *transfer, size_t count)
                        transfer->dropped.count + transfer->added.count + transfer->used.count);
 }
 
-/* An unfit account's denial stays in the task, as the reason should no fit one follow. */
+/* An unfit account's denial stays in the task. If no fit account follows, it is the answer. */
 enum store_result store_offer(struct store *store, const struct store_claim *claim,
                               const char *account)
 {

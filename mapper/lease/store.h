@@ -82,6 +82,9 @@ struct store {
     const char *label; /* for messages; holds no secret */
 };
 
+/* Gets an account ready to be freed. False keeps its lease. */
+typedef bool release_step(struct task *task, const struct lease *lease, void *context);
+
 struct store_methods {
     /*
      * Gives the account held under each name, or NULL. It may stop after the first that is of this
@@ -115,9 +118,7 @@ struct store_methods {
      * otherwise. No login uses the lease while `prepare` runs, and it stays if that fails.
      */
     enum store_result (*release)(struct store *store, const struct lease *lease,
-                                 bool (*prepare)(struct task *task, const struct lease *lease,
-                                                 void *context),
-                                 void *context);
+                                 release_step *prepare, void *context);
 
     /*
      * For a release's `prepare`: keeps the holder out for at least `seconds` more. If this fails,
@@ -163,6 +164,9 @@ struct store_methods {
     /* Gives up every descriptor, lock and secret. Safe to repeat; what was read stays valid. */
     void (*close)(struct store *store);
 };
+
+/* A part of the denial from a database in which init has yet to make the tables. */
+#define HAS_NO_TABLES "has no tables for leases"
 
 /* Opens the configured store, which the task closes. */
 struct store *store_open(struct task *task, const struct lease_policy *policy, bool as_reader);

@@ -37,7 +37,7 @@ bool admin_list(struct store *store, struct leases *leases)
 
 bool admin_store_is_unmade(const struct store *store)
 {
-    return strstr(store->task->detail, "has no tables") != NULL;
+    return strstr(store->task->detail, HAS_NO_TABLES) != NULL;
 }
 
 bool admin_find(struct admin *admin, const char *account, struct leases *leases)

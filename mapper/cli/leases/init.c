@@ -90,7 +90,7 @@ static bool add_files(struct init *init, const char *path, size_t *held)
     return true;
 }
 
-/* Never its parents: where they are missing too, the path is more likely wrong or unmounted. */
+/* Makes no parent folder: if that is missing too, the path is more likely wrong or unmounted. */
 static bool make_gridmapdir(struct task *task, const char *path)
 {
     if (!require_mounted(task, path))

@@ -156,7 +156,7 @@ static enum outcome take_locked(struct folder *folder, const struct store_claim 
     enum outcome outcome = offer(folder, claim, account, &status);
     if (outcome != WON)
         return outcome;
-    /* The hint is a luxury, unless it is the only record of a hashed name. It also sets mtime. */
+    /* A hint is optional, unless it is the only record of a hashed name. Writing it sets mtime. */
     if (!hint_write(task, fd, account, hashed ? claim->name : NULL) &&
         (hashed || task->starved || futimens(fd, NULL) != 0)) {
         folder_deny(folder, "write to", account);

@@ -172,9 +172,8 @@ static enum store_result check_unused(const struct folder *folder, int fd,
                                                                                : result;
 }
 
-static enum store_result
-release(struct store *store, const struct lease *lease,
-        bool (*prepare)(struct task *task, const struct lease *lease, void *context), void *context)
+static enum store_result release(struct store *store, const struct lease *lease,
+                                 release_step *prepare, void *context)
 {
     const struct folder *folder = (struct folder *)store;
     const char *file = lease_file_name(store->task, lease->name);

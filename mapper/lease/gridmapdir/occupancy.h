@@ -6,7 +6,7 @@
 
 #define SESSIONS ".sessions"
 
-/* The caller holds the account's lock. For the second, it must be the exclusive one. */
+/* The caller holds the account's lock. To remove the records, it must be the exclusive one. */
 bool occupancy_add(const struct folder *folder, const char *account, const char *node);
 bool occupancy_remove_all(const struct folder *folder, const char *account);
 

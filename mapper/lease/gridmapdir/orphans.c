@@ -89,7 +89,10 @@ static bool was_removed(const struct folder *folder, const char *name, bool *rem
     return true;
 }
 
-/* A pool may serve any group. So where no link is left, a strange group is not proof enough. */
+/*
+ * Whether leases with this group are another pool's. A pool may serve any group, so if the folder
+ * has no link left, it is not enough that this pool is not known to serve it.
+ */
 static bool is_foreign_group(struct inquiry *inquiry, const char *group, bool *foreign)
 {
     *foreign = strings_contain(&inquiry->innocent, group);

@@ -63,8 +63,7 @@ bool channel_end(struct channel *channel, bool good);
 const struct rows *channel_query(struct channel *channel, const char *sql,
                                  const char *const *values);
 
-/* The same, but a transaction that is open ends with this statement. It must have changed nothing.
- */
+/* The same, but it also commits a transaction that is open. That must have changed nothing yet. */
 const struct rows *channel_query_last(struct channel *channel, const char *sql,
                                       const char *const *values);
 

@@ -36,7 +36,7 @@ static const char peek[] = "";
 static const char lock_or_skip[] = "FOR UPDATE SKIP LOCKED";
 static const char lock_or_wait[] = "FOR UPDATE";
 
-/* channel_begin() chose "local" if the server has a synchronous standby. */
+/* The lease starts as unconfirmed if there is a synchronous standby: see channel_begin(). */
 static const char lease_it[] =
     "UPDATE accounts SET name = $2, leased = statement_timestamp(),"
     " last_use = statement_timestamp() - CASE current_setting('synchronous_commit')"

@@ -38,7 +38,7 @@ enum call {
     CALL_OTHER /* has a deadline of its own */
 };
 
-/* That of the release which is under way. See release.c. */
+/* What keeps the holder out while a release is under way. See release.c. */
 struct hold {
     const char *account;
     const char *id;
@@ -53,7 +53,7 @@ struct database {
     bool checked;  /* the schema is one that we know */
     bool extended; /* and it has all that schema_extend() adds */
 
-    struct lease unconfirmed; /* what find() last passed over, or zeros */
+    struct lease unconfirmed; /* the user's lease that no standby has confirmed, or zeros */
     struct hold hold;
     struct channel migration; /* an open transaction that keeps other migrations out */
 };

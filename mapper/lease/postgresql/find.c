@@ -11,12 +11,12 @@ static const char by_names[] = "SELECT " SCHEMA_COLUMNS ", name, account, " UNCO
                                " FROM store LEFT JOIN accounts ON name = ANY ($1::text[])";
 
 /* The range is what the index can find: up to the stem with its last character raised by one. */
-#define STEM NAME_START("$1")
+#define STEM "left($1, " INDEXED_LENGTH ")"
+#define PAST_STEM "left(" STEM ", -1) || chr(ascii(right(" STEM ", 1)) + 1)"
 static const char by_stem[] =
     "SELECT account, name, seconds(last_use) FROM accounts"
-    " WHERE name IS NOT NULL AND starts_with(name, $1) AND NOT " UNCONFIRMED
-    " AND ($1 = '' OR " NAME_START("name") " BETWEEN " STEM " AND left(" STEM
-                                           ", -1) || chr(ascii(right(" STEM ", 1)) + 1))";
+    " WHERE name IS NOT NULL AND starts_with(name, $1) AND NOT " UNCONFIRMED " AND " NAME_START
+    " BETWEEN " STEM " AND " PAST_STEM;
 
 static const struct rows *ask(struct store *store, const struct strings *names)
 {

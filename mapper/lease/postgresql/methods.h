@@ -11,9 +11,7 @@ enum store_result database_touch(struct store *store, const char *name, const ch
 enum store_result database_claim(struct store *store, struct store_claim *claim);
 bool database_list(struct store *store, struct leases *leases);
 enum store_result database_release(struct store *store, const struct lease *lease,
-                                   bool (*prepare)(struct task *task, const struct lease *lease,
-                                                   void *context),
-                                   void *context);
+                                   release_step *prepare, void *context);
 bool database_renew(struct store *store, int *seconds);
 enum store_result database_enter(struct store *store, const char *name, const char *account,
                                  const char *node);

@@ -118,9 +118,7 @@ static void give_up(struct store *store)
 }
 
 enum store_result database_release(struct store *store, const struct lease *lease,
-                                   bool (*prepare)(struct task *task, const struct lease *lease,
-                                                   void *context),
-                                   void *context)
+                                   release_step *prepare, void *context)
 {
     struct database *database = database_of(store);
     struct channel *channel = schema_call(store, CALL_OTHER);

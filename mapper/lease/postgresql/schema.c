@@ -94,10 +94,9 @@ static const char additions[] =
     "CREATE TRIGGER keep_hold BEFORE UPDATE OF name, last_use ON accounts FOR EACH ROW"
     "  WHEN (OLD.held_by IS NOT NULL AND NEW.held_by IS NOT NULL) EXECUTE FUNCTION keep_hold();"
 
-    "CREATE INDEX name_starts ON accounts (" NAME_START(
-        "name") ") WHERE name IS NOT NULL;"
-                "CREATE INDEX unused_first ON accounts (stem, recycled, length(account), account)"
-                "  WHERE name IS NULL";
+    "CREATE INDEX name_starts ON accounts (" NAME_START ") WHERE name IS NOT NULL;"
+    "CREATE INDEX unused_first ON accounts (stem, recycled, length(account), account)"
+    "  WHERE name IS NULL";
 
 /* GRANT takes no parameter, so the role's name reaches it through a setting. */
 static const char grant[] =
@@ -127,7 +126,7 @@ static bool read_version(struct store *store)
         channel_query(channel, "SELECT " SCHEMA_COLUMNS " FROM pam_voms.store", NULL);
 
     if (channel_refused(channel, UNDEFINED_TABLE))
-        task_deny(store->task, REASON_SITE_ERROR, "%s has no tables for leases; run voms-map init",
+        task_deny(store->task, REASON_SITE_ERROR, "%s " HAS_NO_TABLES "; run voms-map init",
                   store->label);
     return rows != NULL && schema_accept(store, rows);
 }

@@ -7,8 +7,9 @@
 /* SQL for the first two columns that schema_accept() reads, from the table `store`. */
 #define SCHEMA_COLUMNS "version, to_regclass('unused_first') IS NOT NULL"
 
-/* SQL for the part of a name that has an index. A B-tree cannot hold a name of any length. */
-#define NAME_START(name) "left(" name ", 255)"
+/* SQL for the part of a name that has an index. A B-tree's entries are limited in size. */
+#define INDEXED_LENGTH "255"
+#define NAME_START "left(name, " INDEXED_LENGTH ")"
 
 /* Starts a method as database_call() does. NULL unless the schema is one that we know. */
 struct channel *schema_call(struct store *store, enum call call);

@@ -37,8 +37,7 @@ static const struct {
     {"sslpassword", "none"},   /* OpenSSL would ask for one on the terminal */
 };
 
-/* No setting stops libpq from opening the files that these name, which a user of su could choose.
- */
+/* No setting stops libpq from opening the files that these name, and a user of su can set them. */
 static const char *const untamed_variables[] = {"PGSERVICE", "PGLOCALEDIR"};
 
 /* The value that the URI gives, or NULL. */
