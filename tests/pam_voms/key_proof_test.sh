@@ -38,8 +38,9 @@ owned_by() {
 }
 
 a_pool_user_may_own_it() {
-    voms-map map "$PROXY"
-    owned_by atlas001 permitted user=atlas001
+    local account
+    account=$(voms-map map --json "$PROXY" | jq -r .account)
+    owned_by "$account" permitted "user=$account"
 }
 
 a_symbolic_link() {
