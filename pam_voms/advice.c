@@ -56,6 +56,9 @@ static const struct {
      "this site has no account for your VO, role or DN; run voms-proxy-init with another VO or "
      "role, or " ASK_SITE},
     {REASON_POOL_FULL, "; ", NULL, "; " ASK_SITE " for more"},
+    {REASON_ACCOUNT_REFUSED, "", "the last holder of ",
+     "this host has not yet cleaned your account after its last user; try later, or tell the "
+     "site's admins"},
     {REASON_ACCOUNT_REFUSED, "", NULL,
      "this site maps you to an account that it may not give out; tell its admins"},
     {REASON_SITE_ERROR, "", NULL, SITE_FAULT},

@@ -190,7 +190,7 @@ lease_moves() {
 next_holder_waits_for_enforce() {
     lease_moves
     X509_USER_PROXY=other.pem run voms-ssh gate true
-    assert_stderr 'voms-ssh: account-refused: '
+    assert_stderr 'voms-ssh: account-refused: this host has not yet cleaned your account'
     voms-map enforce
     assert_equal "$(X509_USER_PROXY=other.pem voms-ssh gate whoami)" "$account"
 }
