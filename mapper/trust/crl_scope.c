@@ -45,14 +45,12 @@ static void set_aside(struct offer *offer)
     task_forgive(task);
 }
 
-static bool is_usable(struct offer *offer, const struct crl_set *set, const struct crl_file *file)
+/* An expired CRL is set aside even if a newer one exists, since that may be of another root. */
+static bool is_usable(struct offer *offer, const struct crl_file *file)
 {
     if (crl_file_check(offer->trust, file))
         return true;
-    if (crl_is_replaced(offer->trust, set, file))
-        task_forgive(offer->trust->task);
-    else
-        set_aside(offer);
+    set_aside(offer);
     return false;
 }
 
@@ -79,7 +77,7 @@ static bool add_signers_path(struct offer *offer, const struct path *path)
         struct crl_set *set = crl_set_of(offer->trust, path, place);
 
         for (size_t i = 0; set != NULL && i < set->count; i++)
-            if (is_usable(offer, set, &set->files[i]) && !add_crl(offer, &set->files[i]))
+            if (is_usable(offer, &set->files[i]) && !add_crl(offer, &set->files[i]))
                 return false;
     }
     return add_certs(offer, path, 0);
@@ -135,7 +133,7 @@ static bool add_set(struct offer *offer, struct crl_set *set)
         struct crl_file *file = &set->files[i];
 
         if (is_for_others(task, file, offer->path->certs[offer->place]) ||
-            !add_signer(offer, file) || !is_usable(offer, set, file))
+            !add_signer(offer, file) || !is_usable(offer, file))
             continue;
         if (!add_crl(offer, file))
             return false;
@@ -144,7 +142,10 @@ static bool add_set(struct offer *offer, struct crl_set *set)
     return !task->starved;
 }
 
-/* Each CA above the certificate has a turn of its own, and verify.c has judged the extensions. */
+/*
+ * Ignores complaints about the CAs above the certificate, which crl_check() judges one by one, and
+ * about critical extensions, which verify.c has judged.
+ */
 static int on_complaint(int ok, X509_STORE_CTX *context)
 {
     X509_STORE_CTX *parent = X509_STORE_CTX_get0_parent_ctx(context);

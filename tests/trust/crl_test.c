@@ -83,6 +83,8 @@ static const struct verdict rows[] = {
     PERMIT("rollover, the other key's CRL expired", NAMESAKE, "> crl next", "next_update=-1s"),
     PERMIT("rollover, if-present, only the other key's CRL", IF_PRESENT, NAMESAKE, "> proxy",
            "user.signer=next"),
+    DENY("rollover, if-present, the user's own key has an expired CRL", UNAVAILABLE, "expired",
+         "crl.next_update=-1s", "", IF_PRESENT, "?", NAMESAKE, "> crl next", "this_update=-1m"),
     DENY("the newer of two CRLs revokes", "revoked", "", "revoke=user", "", "> crl ca", "file=r1",
          "this_update=-1m"),
     PERMIT("a stale CRL beside a fresh one", "crl.this_update=-9d", "crl.next_update=-2d",
