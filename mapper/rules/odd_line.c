@@ -11,7 +11,12 @@ static const char *name_part(struct task *task, const char *line)
 {
     const char *end = strrchr(line, '"');
 
-    if (end == NULL || strchr(end, '=') != NULL) {
+    if (end != NULL && end[1] == '\0') {
+        /* The accounts are in quotes too, so the name ends at the first quote in its last value. */
+        const char *value = strrchr(line, '=');
+
+        end = strchr(value != NULL ? value : line, '"');
+    } else if (end == NULL || strchr(end, '=') != NULL) {
         end = strchrnul(line, '\0');
         do {
             while (end > line && !ascii_blank(*--end))
@@ -19,6 +24,17 @@ static const char *name_part(struct task *task, const char *line)
         } while (end > line && (end[-1] == ',' || ascii_blank(end[-1])));
     }
     return task_strndup(task, line, end > line ? (size_t)(end - line) : strlen(line));
+}
+
+static const char *without_comment(struct task *task, const char *line)
+{
+    const char *end = strchrnul(line, '#');
+
+    while (*end != '\0' && (end == line || !ascii_blank(end[-1])))
+        end = strchrnul(end + 1, '#');
+    while (end > line && ascii_blank(end[-1]))
+        end--;
+    return task_strndup(task, line, (size_t)(end - line));
 }
 
 /* Reads bytes that are not UTF-8 as Latin-1, and says so. Also undoes RFC 2253's \C3\AB. */
@@ -97,10 +113,9 @@ static bool is_latin1(const char *key)
     return *key == '\0';
 }
 
-bool odd_line_spares_dn(struct task *task, const struct rule *rule, const struct dn *dn)
+/* `targets` is what follows the name on its line. */
+static bool may_mean(struct task *task, const char *name, const char *targets, const struct dn *dn)
 {
-    const char *line = rule->patterns[0], *name = name_part(task, line);
-    const char *targets = line + strlen(name);
     /* As in a sound line, wildcards lead to pools alone. */
     const bool wild =
         strpbrk(name, "*?") != NULL && (*targets == '\0' || strchr(targets, '.') != NULL);
@@ -114,8 +129,21 @@ bool odd_line_spares_dn(struct task *task, const struct rule *rule, const struct
         const struct strings written = words_of(task, key, coarse, wild);
 
         if (same_words(&written, &own, wild))
-            return deny(task, REASON_SITE_ERROR, "%s", rule->fault);
+            return true;
     }
+    return false;
+}
+
+/* A # may be a part of the name or start a comment, so the line is read both ways. */
+bool odd_line_spares_dn(struct task *task, const struct rule *rule, const struct dn *dn)
+{
+    const char *line = rule->patterns[0], *name = name_part(task, line);
+    const char *uncommented = without_comment(task, line);
+    const char *shorter = name_part(task, uncommented), *targets = uncommented + strlen(shorter);
+
+    if (may_mean(task, name, line + strlen(name), dn) ||
+        (targets[strspn(targets, "\" \t")] != '\0' && may_mean(task, shorter, targets, dn)))
+        return deny(task, REASON_SITE_ERROR, "%s", rule->fault);
     return !task->starved;
 }
 

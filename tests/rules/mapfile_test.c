@@ -8,13 +8,13 @@
 #define EVERYONE QUOTED("/*") " .atlas\n"
 
 /* A line that cannot be read denies its own user. One with a like name gets the next rule. */
-#define ODD(name, pattern, own, like)                                                              \
-    {name " denies its own user", "site-error", .grid_mapfile = pattern " cmsprod\n" EVERYONE,     \
-     .dn = (own), .detail = "grid-mapfile:1: "},                                                   \
+#define ODD_LINE(name, line, own, like)                                                            \
+    {name " denies its own user", "site-error", .grid_mapfile = line "\n" EVERYONE, .dn = (own),   \
+     .detail = "grid-mapfile:1: "},                                                                \
     {                                                                                              \
-        name " spares another", ".atlas", .grid_mapfile = pattern " cmsprod\n" EVERYONE,           \
-                                          .dn = (like)                                             \
+        name " spares another", ".atlas", .grid_mapfile = line "\n" EVERYONE, .dn = (like)         \
     }
+#define ODD(name, pattern, own, like) ODD_LINE(name, pattern " cmsprod", own, like)
 
 static const struct row rows[] = {
     {"a quoted DN", "cmsprod", MAPS(USER), .rule = "grid-mapfile:1"},
@@ -130,6 +130,15 @@ static const struct row rows[] = {
     ODD("comma order", QUOTED("CN=Doe\\, Jo,DC=example,DC=org"), ORG "/CN=Doe, Jo", ORG "/CN=Doe"),
     ODD("comma order in UTF-8", QUOTED("CN=J\\C3\\B6rg, DC=example, DC=org"), ORG "/CN=Jörg",
         ORG "/CN=Jürg"),
+    ODD_LINE("a quoted account", QUOTED(ORG "/CN=Jo Doe") " \"cmsprod\"", ORG "/CN=Jo Doe",
+             ORG "/CN=Jo"),
+    ODD_LINE("a spreadsheet's row", QUOTED(ORG "/CN=Jo Doe") ",\"cmsprod\",\"admin\"",
+             ORG "/CN=Jo Doe", ORG "/CN=Jo"),
+    ODD_LINE("no closing quote, and a comment", "\"" ORG "/CN=Jo Doe cmsprod # until May",
+             ORG "/CN=Jo Doe", ORG "/CN=Jo"),
+    ODD_LINE("Latin-1, and a quote in a comment",
+             QUOTED(ORG "/CN=J\xf6rg") " cmsprod # see \"uid=7\" below", ORG "/CN=Jörg",
+             ORG "/CN=Jürg"),
     {"an odd wildcard denies all whom it may mean", "site-error",
      .grid_mapfile = "\"" ORG "/* .atlas\n" EVERYONE},
     {"and no one else", ".atlas", .grid_mapfile = "\"/DC=net/* .atlas\n" EVERYONE},
