@@ -106,6 +106,8 @@ static bool add_line(struct sitefile *file, const char *line, struct open *open,
             next += 2;
         } else if (length == 0) {
             return sitefile_reject(file, "the quote is not closed; close it on this line");
+        } else if (starts_with(next, "\u00a0")) {
+            return sitefile_reject(file, "a no-break space; type a plain space in its place");
         } else if ((unsigned char)*next >= 0x80 || *next == '*') {
             return sitefile_reject(file,
                                    "a curly quote or another special character; put the value "

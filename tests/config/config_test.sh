@@ -200,5 +200,6 @@ done
 refused 'ca_dir = "/etc' 'not closed'
 refused 'ca_dir = /etc"' 'not closed'
 refused 'ca_dir = \xe2\x80\x9c/etc\xe2\x80\x9d' 'curly quote'
+refused 'crl\xc2\xa0= off' 'a no-break space'
 refused 'ca_dir = "/caf\xe9"' Latin-1
 done_testing
