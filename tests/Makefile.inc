@@ -58,7 +58,7 @@ tests_harness_sandboxctl_SOURCES = \
 	tests/harness/init.h \
 	tests/harness/sandboxctl.c
 tests_harness_sandboxctl_LDADD = tests/libsupport.la
-tests_lcmaps_lcmaps_map_LDADD = -llcmaps
+tests_lcmaps_lcmaps_map_LDADD = -llcmaps $(CRYPTO_LIBS)
 # Globus's headers do not pass our warnings.
 tests_pam_voms_gsi_host_CPPFLAGS = $(AM_CPPFLAGS) $(GLOBUS_CFLAGS:-I%=-isystem %)
 tests_pam_voms_gsi_host_LDADD = $(GLOBUS_LIBS) $(PAM_LIBS)

@@ -5,7 +5,6 @@ source "$TEST_SRCDIR/tests/harness/lib.sh"
 source "$TEST_SRCDIR/tests/lcmaps/lcmaps.sh"
 
 USERS=${USERS:-300}
-RANDOM=${SEED:-1}
 
 # As the factory takes them; @ is the user's number.
 NAMES=(
@@ -36,22 +35,23 @@ add_fqan() {
     [[ $fqan == */Role=* ]] || fqan+=/Role=NULL
     [[ $fqan == */Capability=* ]] || fqan+=/Capability=NULL
     fields+=("fqan=$fqan")
+    fqans+=$'\t'$fqan
 }
 
-# user_proxy FILE DN FIRST_FQAN
+# user_proxy FILE DN FIRST_FQAN: also writes FILE.names, which asks LCMAPS about the same user.
 user_proxy() {
-    local fields=() extras=$((RANDOM % 4))
+    local fields=() fqans='' extras=$((RANDOM % 4))
     if [[ $3 == none ]]; then fields=(acs=0); else add_fqan "$3"; fi
     while [[ $3 == /atlas* ]] && ((extras-- > 0)); do
         pick "${ATLAS_EXTRAS[@]}"
         add_fqan "$picked"
     done
     factory proxy "$SITE" "$1" "dn=$2" "${fields[@]}"
+    printf 'subject\t%s%s\n' "$1" "$fqans" >"$1.names"
 }
 
 printed_dn() {
-    openssl crl2pkcs7 -nocrl -certfile "$1" | openssl pkcs7 -print_certs | awk '/BEGIN/ { n++ } n == 2' |
-        openssl x509 -noout -subject -nameopt compat | sed 's/^subject=//'
+    openssl x509 -in "$1" -noout -issuer -nameopt compat | sed 's/^issuer=//'
 }
 
 make_accounts() {
@@ -109,6 +109,8 @@ make_crowd() {
 }
 
 prepare() {
+    # A subshell reseeds RANDOM, so the seed must be set inside the case.
+    RANDOM=${SEED:-1}
     make_site remove=group-mapfile
     make_accounts
     make_rules
@@ -120,25 +122,30 @@ sorted() {
     jq -Rr 'split(" ") | if .[2] then .[2] |= (split(",") | sort | join(",")) else . end | join(" ")'
 }
 
-# agree FIRST LEASE_NAME
+# LCMAPS spends nine tenths of its time on reading a proxy, and no policy changes what it reads. So
+# one case gives it every proxy, and the others give it the same users' names.
+theirs_by_names() { cat "${@/%/.names}" | lcmaps_map lcmaps.db batch; }
+
+# agree FIRST LEASE_NAME [proxies]
 agree() {
-    local proxies=() early=() i
+    local proxies=() early=() i ask=theirs_by_names verify=no
+    [[ ${3-} != proxies ]] || ask=theirs verify=yes
     mapfile -t proxies < <(seq -f users/%g.pem "$USERS")
     # LCMAPS cannot hold two leases under one name.
     [[ $2 == dn ]] || proxies+=(users/*-second.pem)
     for ((i = 0; i < ${#proxies[@]}; i += 2)); do early+=("${proxies[i]}"); done
     rm -r "$SITE/gridmapdir"
-    shared_site "first=$1" "lease=$2"
+    shared_site "first=$1" "lease=$2" "verify=$verify"
     grep -qx "lease_name = \"$2\"" "$CONF"
     touch "$SITE"/gridmapdir/{at-2_x,atlasx,atlasxprd,cms,guest}{001..400}
 
     # Every other user comes to LCMAPS first, and the rest to us.
-    theirs "${early[@]}" | sorted >theirs.early
+    "$ask" "${early[@]}" | sorted >theirs.early
     local their_leases our_leases
     their_leases=$(lease_count)
     ours "${proxies[@]}" | sorted >ours.all
     our_leases=$(($(lease_count) - their_leases))
-    theirs "${proxies[@]}" | sorted >theirs.late
+    "$ask" "${proxies[@]}" | sorted >theirs.late
 
     diff <(paste <(printf '%s\n' "${proxies[@]}") theirs.late) \
         <(paste <(printf '%s\n' "${proxies[@]}") ours.all)
@@ -156,7 +163,7 @@ agree() {
 
 test_case "$USERS users" prepare
 test_case 'leases named dn' agree fqan dn
-test_case 'leases named dn:group' agree fqan dn:group
+test_case 'leases named dn:group' agree fqan dn:group proxies
 test_case 'leases named dn:groups' agree fqan dn:groups
 test_case 'DNs first' agree dn dn:group
 done_testing
