@@ -306,10 +306,10 @@ static const char *log_in(struct job *job, const struct sample *sample)
     assert_non_null(line);
     assert_string_equal(strchr(line, '\n'), "\n");
     assert_string_equal(read_audit(line, &keys), sample->dn.text);
-    assert_string_equal(text_string(&keys),
-                        permitted
-                            ? "decision=account=uid=lease=dn=issuer=serial=vo=fqan=rule=service="
-                            : "decision=reason=detail=dn=issuer=serial=service=");
+    assert_string_equal(
+        text_string(&keys),
+        permitted ? "decision=account=uid=lease=dn=issuer=serial=vo=fqan=rule=service=groups="
+                  : "decision=reason=detail=dn=issuer=serial=service=");
     if (permitted)
         assert_return_code(
             unlink(job_printf(job, "site/gridmapdir/%s",
