@@ -273,7 +273,7 @@ static void fill_buckets(const struct index_builder *builder, struct header *hea
 }
 
 /* No fsync: what a power cut leaves fails its checksums. */
-static void replace_file(const char *path, const void *bytes, size_t size)
+static void write_index(const char *path, const void *bytes, size_t size)
 {
     char *temporary = NULL;
 
@@ -310,5 +310,5 @@ void index_save(struct index_builder *builder, const int64_t facts[INDEX_FACTS])
     header->entries = builder->count;
     header->seal = seal_of(header);
     fill_buckets(builder, header);
-    replace_file(path, header, size);
+    write_index(path, header, size);
 }

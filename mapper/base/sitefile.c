@@ -20,8 +20,9 @@ enum {
 };
 
 /*
- * Kubernetes gives a ConfigMap's folder mode 0777 and mounts it read-only. If it was writable
- * before, or is elsewhere, what a user put there is theirs, so all in it must be root's.
+ * Kubernetes gives a ConfigMap's folder mode 0777 and mounts it read-only. A user may still have
+ * written to such a folder earlier, or through another mount. Whatever they put there belongs to
+ * them, so everything in the folder must belong to root.
  */
 static bool is_sealed(const char *path)
 {

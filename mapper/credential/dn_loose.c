@@ -38,7 +38,7 @@ size_t dn_stem_length(const char *blurred)
 
         if (part == NULL || part <= first || !is_proxy_part(part))
             break;
-        /* As blurring does at a name's end. */
+        /* Drop trailing slashes, as dn_key_blur() does. */
         while (part[-1] == '/')
             part--;
         length = (size_t)(part - blurred);

@@ -55,7 +55,10 @@ static bool names_dn(struct task *task, const char *pattern, const struct suspec
            (strchr(blur, '[') != NULL && match_any(plain_brackets(task, blur), blurred));
 }
 
-/* The line's pattern, if it has as many quotes (or, being bare, # signs) of its own as this DN. */
+/*
+ * Reads the line's pattern again, supposing that it holds as many quotes as this DN does. For a
+ * pattern with no quotes around it, the same goes for # signs.
+ */
 static const char *longer_pattern(struct task *task, const char *line, const char *dn)
 {
     const char mark = *line == '"' ? '"' : '#';
@@ -103,26 +106,31 @@ static bool bans_dn(struct task *task, const struct rule *rule, const struct sus
 }
 
 /* A line that is plainly a DN or plainly an FQAN counts even in the other kind's file. */
-static const char *banned_name(struct task *task, const struct source *source,
-                               const struct rule *rule, const struct suspect *suspect)
+static bool bans(struct task *task, const struct source *source, const struct rule *rule,
+                 const struct suspect *suspect, const char **name)
 {
     const char *pattern = rule->patterns[0];
     const enum shape shape = pattern_shape(pattern);
 
+    *name = suspect->dn->text;
     if (shape == SHAPE_DN || (shape == SHAPE_EITHER && source->kind == SOURCE_DN))
-        return bans_dn(task, rule, suspect) ? suspect->dn->text : NULL;
-    for (size_t i = 0; i < suspect->fqans.count; i++)
+        return bans_dn(task, rule, suspect);
+    for (size_t i = 0; i < suspect->fqans.count; i++) {
+        *name = suspect->fqans.items[i].text;
         if (match_any(pattern, &suspect->fqans.items[i].spellings))
-            return suspect->fqans.items[i].text;
-    return NULL;
+            return true;
+    }
+    return false;
 }
 
 const char *rules_banned_name(struct task *task, const struct source *source,
                               const struct rule *rule, const struct identity *identity)
 {
     struct suspect suspect;
+    const char *name = NULL;
 
-    return describe(task, identity, &suspect) ? banned_name(task, source, rule, &suspect) : NULL;
+    return describe(task, identity, &suspect) && bans(task, source, rule, &suspect, &name) ? name
+                                                                                           : NULL;
 }
 
 static void add_stems(struct task *task, const struct strings *blurred, struct strings *keys)
@@ -151,9 +159,9 @@ bool rules_check_bans(struct task *task, const struct rules_policy *policy,
         if (!candidates_find(task, policy->cache, source, &keys, &lines))
             return false;
         for (size_t j = 0; j < lines.count; j++) {
-            const char *name = banned_name(task, source, &lines.items[j], &suspect);
+            const char *name = NULL;
 
-            if (name != NULL) {
+            if (bans(task, source, &lines.items[j], &suspect, &name)) {
                 *match = (struct match){.path = source->path, .line = lines.items[j].line};
                 return deny(task, REASON_BANNED, "%s:%zu bans \"%s\"; ask this site's admins",
                             match->path, match->line, name);

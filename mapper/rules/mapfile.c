@@ -161,7 +161,7 @@ static bool check_pattern(struct sitefile *file, const struct source *source,
     return !source->ban || check_ban(file, source, rule);
 }
 
-/* In a pattern that no quote opened. */
+/* For a pattern that does not start with a quote. */
 static bool has_stray_quote(const char *pattern)
 {
     return strchr(pattern, '"') != NULL || ends_with(pattern, "\u201d");
@@ -209,7 +209,7 @@ static bool take_patterns(struct sitefile *file, char **cursor, struct rule *rul
     return true;
 }
 
-/* Whether the last quote has a name after it, which the one that ends a remark has not. */
+/* Whether text follows the last quote, as an account would. A quoted remark ends at its quote. */
 static bool ends_as_a_rule(const char *line)
 {
     const char *last = strrchr(line, '"');

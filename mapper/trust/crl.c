@@ -4,7 +4,7 @@
 
 #include "mapper/trust/crl_scope.h"
 
-/* `plain` tells whether the certificate has no entry anywhere, and only its issuer revokes it. */
+/* Sets `plain` if no CRL has an entry for the certificate, and only its issuer can revoke it. */
 static bool check_unlisted(struct trust *trust, const struct path *path, size_t place, bool *plain)
 {
     struct crl_sources sources = {.count = 1};

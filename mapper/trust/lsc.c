@@ -52,8 +52,9 @@ static bool add_chain(struct task *task, struct strings *chain, struct lsc *lsc)
 }
 
 /*
- * Takes the names between two separators. An even number are pairs, and a pair that does not go on
- * from the one before starts a new chain. In an odd number, each line is the issuer of the last.
+ * Takes the names between two separators. An even number of names are pairs of subject and issuer,
+ * and a pair whose subject is not the previous issuer starts a new chain. With an odd number, each
+ * name is the issuer of the one before it.
  */
 static bool end_block(struct sitefile *file, struct strings *names, struct lsc *lsc)
 {

@@ -15,7 +15,7 @@
 #include "mapper/trust/strength.h"
 #include "mapper/trust/verify.h"
 
-/* Keeps the reasons that do not say who the signer is. */
+/* A signer's fault becomes ac-untrusted, unless it is a weak algorithm, a limit or the site's. */
 static bool deny_signer(struct task *task, const struct ac *ac, const char *voucher)
 {
     const bool kept = task->reason == REASON_WEAK_CRYPTO || task->reason == REASON_TOO_LARGE ||
@@ -161,7 +161,10 @@ static bool check_signer(struct trust *trust, const struct ac *ac, const char *f
         return false;
     signer->cert = server.certs[0];
 
-    /* The server writes the AC's host itself, so a replaced one could name any other. */
+    /*
+     * A replaced server could get past its LSC file by writing another host into the AC. So look
+     * for an LSC file under the host in its certificate too.
+     */
     const char *own_host = file->missing ? host_in_name(task, signer->cert) : NULL;
     if (own_host != NULL && (file = open_lsc(task, folder, own_host)) == NULL)
         return false;

@@ -1,22 +1,18 @@
 /* The OpenSSH certificate around a chain, and the wire encoding under it. */
 #include "mapper/credential/ssh_cert.h"
 
-#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 #include "tests/factory/factory.h"
+#include "tests/factory/load.h"
 #include "tests/mapper/task_fixture.h"
 
 static const char *wrap(struct task *task, const char *key, const char *account,
                         struct chain *chain)
 {
     factory_site("site", FIELDS(task_printf(task, "proxy.key=%s", key)));
-
-    const int fd = open("site/proxy.pem", O_RDONLY | O_CLOEXEC);
-    assert_true(chain_read(task, fd, "the proxy", chain));
-    assert_int_equal(close(fd), 0);
+    assert_true(load_proxy_file(task, "site/proxy.pem", chain));
     return ssh_cert_wrap(task, chain, chain_key(task, chain),
                          &(struct ssh_request){.account = account});
 }
