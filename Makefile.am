@@ -30,7 +30,6 @@ dist_man_MANS += \
 	man/voms-map.1
 
 include mapper/Makefile.inc
-libmapper_la_SOURCES += mapper/account/delegated.c mapper/account/delegated.h
 include pam_voms/Makefile.inc
 include packaging/Makefile.inc
 include tests/Makefile.inc

@@ -3,6 +3,8 @@ libmapper_la_SOURCES += \
 	mapper/account/admission.h \
 	mapper/account/clash.c \
 	mapper/account/clash.h \
+	mapper/account/delegated.c \
+	mapper/account/delegated.h \
 	mapper/account/holder.c \
 	mapper/account/holder.h \
 	mapper/account/leftovers.c \
