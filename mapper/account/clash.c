@@ -83,7 +83,7 @@ static bool search_file(struct task *task, const char *path, struct listing *lis
     return good && !task->starved;
 }
 
-bool uid_is_unique(struct task *task, const struct passwd *user)
+static bool uid_is_unique(struct task *task, const struct passwd *user)
 {
     struct listing listing = {.name = user->pw_name, .id = user->pw_uid};
     const struct passwd *first = NULL;

@@ -7,16 +7,16 @@
 #include "mapper/nss/pools.h"
 
 /*
- * Denies with account-refused if another user has this uid: one in /etc/passwd or, for a user who
- * is not in that file, the one that NSS gives for the uid. It lists no directory, and so is quick
- * enough for a login.
+ * Denies with account-refused if another user has this uid, or has taken the name of an account of
+ * pam_voms.pools. It searches /etc/passwd and asks NSS for the uid. It never lists a directory
+ * service, so it is quick enough for a login.
  */
-bool uid_is_unique(struct task *task, const struct passwd *user);
-
-/* The same, and also if another user has taken the name of an account of pam_voms.pools. */
 bool clash_check_user(struct task *task, const struct passwd *user);
 
-/* The check of a login. It stops the search for a free account if the whole pool is at fault. */
+/*
+ * A login's check, which covers the group too. If the whole pool is at fault, the answer is
+ * ACCOUNT_UNKNOWN, so that no other account of it is tried.
+ */
 enum fitness clash_vet(struct task *task, const struct passwd *user);
 
 /* Whether the members of a group of this name can usually act as root or read others' secrets. */

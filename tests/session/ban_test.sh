@@ -175,6 +175,19 @@ signals_no_one_while_another_user_has_the_uid() {
     assert_equal "$(verdict_on one.pem)" banned
 }
 
+# The pool's own atlas001 has the uid 100001, so the user in /etc/passwd is someone else.
+signals_no_local_user_who_has_the_name() {
+    start_as "$(account_of one.pem)" local
+    echo 'atlas:2:100001:atlas:4100:/home/%u:/bin/sh' >/etc/security/pam_voms.pools
+    run voms-map ban atlas001
+    rm /etc/security/pam_voms.pools
+    assert_status 1
+    assert_stderr 'with uid 41001, has the name atlas001'
+    assert_running local
+    voms-map ban atlas001
+    assert_ended local
+}
+
 never_signals_with_the_powers_of_root() {
     start_as "$(account_of one.pem)" batch
     start_as admin bystander
@@ -217,7 +230,7 @@ test_cases leads_from_a_uid_to_a_ban_and_its_proof ends_a_shared_connection \
     an_fqan_reaches_jobs_after_a_reboot on_a_fixed_account_only_that_person_is_ended \
     the_audit_session_finds_a_process_that_hides does_not_enforce_other_bans \
     signals_no_one_while_another_user_has_the_uid never_signals_with_the_powers_of_root \
-    spares_the_last_holder_of_the_account
+    signals_no_local_user_who_has_the_name spares_the_last_holder_of_the_account
 test_case 'a dry run' spares --dry-run 'would end 1 session and 2 processes'
 test_case --keep-sessions spares --keep-sessions 'nothing was ended'
 done_testing

@@ -269,7 +269,7 @@ static bool confirm_user(struct raid *raid)
         return deny(raid->task, REASON_ACCOUNT_REFUSED, "it has uid 0");
     for (size_t i = 0; i < offender->logins.count; i++)
         strings_add(raid->task, &raid->evidence.logins, offender->logins.items[i].login.id);
-    return uid_is_unique(raid->task, raid->user);
+    return clash_check_user(raid->task, raid->user);
 }
 
 bool terminate(struct roundup *roundup, const struct offender *offender, bool proxies_only)
