@@ -1,5 +1,6 @@
 #include "mapper/account/handover.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "mapper/account/aside.h"
@@ -8,11 +9,12 @@
 #include "mapper/account/holder.h"
 #include "mapper/account/owners.h"
 #include "mapper/account/session/process.h"
-#include "mapper/base/text.h"
+#include "mapper/base/sitefile.h"
 
-/* An account that has something on this node. */
+/* An account that has something on this node, or whose last holder the node remembers. */
 struct suspect {
     const char *account;
+    bool has_things;
     struct holder last;
     const struct lease *lease; /* NULL unless it is a pool account */
 };
@@ -24,9 +26,12 @@ struct sweep {
     bool links_lost; /* some lease has no account, so an account that looks free may be held */
 };
 
-/* Running work keeps its files. It may be a batch job of the new holder, which needs no login. */
+/*
+ * While the account has processes, its files stay: they may be in use by a batch job of the new
+ * holder, who needs no login for that. `idle` tells whether it had none.
+ */
 static bool clear(const struct sweep *sweep, struct task *task, const struct passwd *user,
-                  const char *dn)
+                  const char *dn, bool *idle)
 {
     struct removal delegated = {.dry_run = sweep->dry_run};
     struct strings lines = {0};
@@ -35,8 +40,9 @@ static bool clear(const struct sweep *sweep, struct task *task, const struct pas
     if (!clash_check_user(task, user) || !processes_of(task, user->pw_uid, &running))
         return false;
 
-    const struct aside aside = {user, dn, running.count > 0 ? LEFTOVER_JOBS : LEFTOVER_ALL,
-                                sweep->dry_run};
+    *idle = running.count == 0;
+
+    const struct aside aside = {user, dn, *idle ? LEFTOVER_ALL : LEFTOVER_JOBS, sweep->dry_run};
     const bool good =
         aside_move(task, &aside, &lines) && delegated_remove(task, user->pw_uid, &delegated);
 
@@ -45,7 +51,7 @@ static bool clear(const struct sweep *sweep, struct task *task, const struct pas
                     task_printf(task, "%s: %s a delegated proxy, %s", user->pw_name,
                                 sweep->dry_run ? "would remove" : "removed",
                                 delegated.proxies.items[i]));
-    if (running.count > 0)
+    if (!*idle)
         strings_add(task, &lines,
                     task_printf(task,
                                 "%s: its last holder still runs processes, such as %d; until they "
@@ -56,6 +62,17 @@ static bool clear(const struct sweep *sweep, struct task *task, const struct pas
     return good;
 }
 
+/* `holder` is NULL for a free account. */
+static bool needs_settling(const struct sweep *sweep, struct task *task,
+                           const struct suspect *suspect, const char *holder)
+{
+    if (holder == NULL)
+        return suspect->has_things && !sweep->links_lost;
+    /* A lease name with "%%" in it was cut short, so its DN cannot be compared. */
+    return strstr(suspect->lease->name, "%%") == NULL &&
+           (suspect->last.dn == NULL || !holder_is(task, suspect->last.dn, holder));
+}
+
 static bool settle(const struct sweep *sweep, struct task *task, const struct suspect *suspect)
 {
     const char *name = suspect->lease->name;
@@ -63,11 +80,9 @@ static bool settle(const struct sweep *sweep, struct task *task, const struct su
     const char *last = suspect->last.dn;
     const struct passwd *user = NULL;
     struct holder now;
+    bool idle = true;
 
-    /* Of a name with "%%" in it, the store has kept only the start. */
-    if (name == NULL
-            ? sweep->links_lost
-            : strstr(name, "%%") != NULL || (last != NULL && holder_is(task, last, holder)))
+    if (!needs_settling(sweep, task, suspect, holder))
         return true;
     if (!user_by_name(task, suspect->account, &user))
         return false;
@@ -77,21 +92,49 @@ static bool settle(const struct sweep *sweep, struct task *task, const struct su
         return false;
     if (now.dn != NULL && (last == NULL || strcmp(now.dn, last) != 0))
         return true; /* someone has just logged in, and found it clean */
-    /* As at a login, a node that remembers no one takes what it sees to be the holder's. */
-    if (last == NULL && holder != NULL)
-        return sweep->dry_run || holder_write(task, user, holder);
-    return clear(sweep, task, user, last);
+    /* As at a login, a node that remembers no one takes what is in a held account as its holder's.
+     */
+    if ((last != NULL || holder == NULL) && !clear(sweep, task, user, last, &idle))
+        return false;
+    /* Whatever appears from now on is the new holder's, even if they never log in here. */
+    return holder == NULL || !idle || sweep->dry_run || holder_write(task, user, holder);
 }
 
-/* The memory is read first: a holder who came after the leases were listed would look former. */
+static int by_account(const void *left, const void *right)
+{
+    return strcmp(((const struct suspect *)left)->account,
+                  ((const struct suspect *)right)->account);
+}
+
+/* The first `owners` of the names are those of the users who have something here. */
+static bool list_names(struct task *task, struct strings *names, size_t *owners)
+{
+    struct strings remembered = {0};
+    bool missing = false;
+
+    if (!owners_list(task, names) || !sitedir_check(task, HOLDERS_DIR, &missing) ||
+        (!missing && !sitedir_list(task, HOLDERS_DIR, &remembered)))
+        return false;
+    *owners = names->count;
+    for (size_t i = 0; i < remembered.count; i++)
+        if (!strings_contain(&(struct strings){names->items, *owners}, remembered.items[i]))
+            strings_add(task, names, remembered.items[i]);
+    return true;
+}
+
+/*
+ * The holders are read before the leases. In the other order, someone who took a lease and logged
+ * in between the two would look like a former holder.
+ */
 static bool find_suspects(struct store *store, struct sweep *sweep, struct suspect **suspects,
                           size_t *count)
 {
     struct task *task = store->task;
     struct strings names = {0};
     struct leases leases = {0};
+    size_t owners = 0;
 
-    if (!owners_list(task, &names) ||
+    if (!list_names(task, &names, &owners) ||
         (*suspects = task_alloc(task, (names.count + 1) * sizeof **suspects)) == NULL)
         return false;
     for (size_t i = 0; i < names.count; i++) {
@@ -99,20 +142,23 @@ static bool find_suspects(struct store *store, struct sweep *sweep, struct suspe
 
         if (!account_is_numbered(names.items[i]))
             continue;
-        suspect->account = names.items[i];
+        *suspect = (struct suspect){.account = names.items[i], .has_things = i < owners};
         if (!holder_read(task, suspect->account, &suspect->last))
             return false;
         ++*count;
     }
     if (*count > 0 && !store->methods->list(store, &leases))
         return false;
+    qsort(*suspects, *count, sizeof **suspects, by_account);
     for (size_t i = 0; i < leases.count; i++) {
         const struct lease *lease = &leases.items[i];
+        const struct suspect key = {.account = lease->account};
+        struct suspect *suspect =
+            key.account != NULL ? bsearch(&key, *suspects, *count, sizeof key, by_account) : NULL;
 
         sweep->links_lost |= lease->account == NULL;
-        for (size_t j = 0; lease->account != NULL && j < *count; j++)
-            if (strcmp(lease->account, (*suspects)[j].account) == 0)
-                (*suspects)[j].lease = lease;
+        if (suspect != NULL)
+            suspect->lease = lease;
     }
     return !task->starved;
 }

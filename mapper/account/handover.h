@@ -6,8 +6,10 @@
 
 /*
  * Sets aside the leftovers in each account that is free, or that has changed hands since this node
- * last let someone in. It ends no process and touches no home. Adds sentences that say what it did;
- * they hold users' bytes. Goes on past an account that it cannot clear, and then denies.
+ * last let someone in. Once an account is clean, the node remembers its new holder. It ends no
+ * process and touches no home. It goes on past an account that it cannot clear, and then denies.
+ *
+ * `lines` gets sentences that say what was done. They hold users' bytes, so escape them.
  */
 bool handover_enforce(struct store *store, bool dry_run, struct strings *lines);
 

@@ -107,6 +107,20 @@ an_upgraded_node_gives_no_new_lease_beside_a_job() {
     assert_equal "$(log_in 2)" atlas001
 }
 
+# enforce_learns_the_new_holder COMMAND: User 1 runs that. Later a batch job of User 2 leaves a file.
+enforce_learns_the_new_holder() {
+    "$1"
+    hand_over
+    voms-map enforce --dry-run
+    assert_contains "$(<"$holders/atlas001")" 'Test User 1'
+    voms-map enforce
+    leave_shm
+    assert_lacks "$(voms-map enforce)" atlas001
+    assert_equal "$(log_in 2) $(</dev/shm/segment)" 'atlas001 precious'
+    voms-map release --force atlas001
+    assert_refused 1 /dev/shm/segment
+}
+
 a_memory_that_cannot_be_written() {
     mount --bind -o ro "$holders" "$holders"
     trap 'umount "$holders"' EXIT
@@ -228,6 +242,9 @@ on_both_stores a_refusal_takes_no_lease_and_enforce_ends_it enforce_sets_all_asi
 test_case 'an upgraded node learns the holder at a login' an_upgraded_node_learns_the_holder log_in 1
 test_case 'an upgraded node learns the holder from enforce' an_upgraded_node_learns_the_holder \
     voms-map enforce
+test_case 'enforce learns the new holder of a clean account' enforce_learns_the_new_holder true
+test_case 'enforce learns the new holder of one that it clears' enforce_learns_the_new_holder \
+    leave_proxy
 test_cases each_leftover_keeps_the_new_holder_out a_newcomer_gets_another_account_if_there_is_one \
     the_same_holder_may_come_back_under_another_name \
     an_upgraded_node_gives_no_new_lease_beside_a_job a_memory_that_cannot_be_written \
