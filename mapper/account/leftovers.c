@@ -61,7 +61,7 @@ struct searcher {
     struct task *task;
     const struct leftover_search *search;
     const struct place *place;
-    struct stat home; /* zeroed unless the home lies in the place */
+    struct stat home; /* is passed over; zeroed if it is not known */
     bool stopped;
 };
 
@@ -121,13 +121,9 @@ static enum walk_step visit(const struct walk_entry *entry, void *context)
 static bool search_folder(struct searcher *searcher)
 {
     const struct leftover_search *search = searcher->search;
-    const char *folder = searcher->place->folder;
     const struct walk walk = {visit, search->folders_last ? leave : NULL, searcher};
 
-    if (search->user == NULL || !starts_with(search->user->pw_dir, folder) ||
-        stat(search->user->pw_dir, &searcher->home) != 0)
-        searcher->home = (struct stat){0};
-    return walk_tree(searcher->task, folder, &walk);
+    return walk_tree(searcher->task, searcher->place->folder, &walk);
 }
 
 static bool search_name(struct searcher *searcher)
@@ -200,6 +196,10 @@ bool leftovers_search(struct task *task, const struct leftover_search *search)
     struct searcher searcher = {.task = task, .search = search};
     bool good = true;
 
+    /* Through a link or a bind mount, any home may lie in one of the folders that are searched. */
+    if (search->user != NULL && (search->kinds & LEFTOVER_FILE) &&
+        stat(search->user->pw_dir, &searcher.home) != 0)
+        searcher.home = (struct stat){0};
     for (size_t i = 0; good && i < COUNT_OF(places) && !searcher.stopped; i++) {
         searcher.place = &places[i];
         if (search->kinds & places[i].kind)

@@ -177,9 +177,11 @@ enforce_follows_no_link_and_keeps_what_is_others() {
         '/srv/secret/key hidden end'
 }
 
-enforce_spares_a_home_among_the_shared_folders() {
+# enforce_spares_the_home FOLDER: the home is FOLDER/atlas001, which lies in /var/tmp.
+enforce_spares_the_home() {
     trap 'mv /etc/passwd.saved /etc/passwd' EXIT
-    sed -i.saved '/^atlas001:/s|/home/|/var/tmp/|' /etc/passwd
+    ln -sfn /var/tmp /srv/homes
+    sed -i.saved "/^atlas001:/s|/home/|$1/|" /etc/passwd
     install -d -o atlas001 /var/tmp/atlas001
     plant /var/tmp/atlas001/data
     leave_shm
@@ -245,10 +247,12 @@ test_case 'an upgraded node learns the holder from enforce' an_upgraded_node_lea
 test_case 'enforce learns the new holder of a clean account' enforce_learns_the_new_holder true
 test_case 'enforce learns the new holder of one that it clears' enforce_learns_the_new_holder \
     leave_proxy
+test_case 'enforce spares a home in a shared folder' enforce_spares_the_home /var/tmp
+test_case 'enforce spares a home that a link leads to' enforce_spares_the_home /srv/homes
 test_cases each_leftover_keeps_the_new_holder_out a_newcomer_gets_another_account_if_there_is_one \
     the_same_holder_may_come_back_under_another_name \
     an_upgraded_node_gives_no_new_lease_beside_a_job a_memory_that_cannot_be_written \
-    enforce_follows_no_link_and_keeps_what_is_others enforce_spares_a_home_among_the_shared_folders \
+    enforce_follows_no_link_and_keeps_what_is_others \
     enforce_removes_nothing_if_the_disk_is_full enforce_ends_no_process_of_the_last_holder \
     enforce_trusts_no_gridmapdir_that_lost_its_links \
     enforce_takes_nothing_from_a_user_with_the_same_uid
