@@ -111,10 +111,9 @@ bool home_require_shut(struct task *task, const struct passwd *user)
     struct stat status;
 
     return stat(user->pw_dir, &status) != 0 || status.st_uid != user->pw_uid ||
-           !(status.st_mode & S_IWOTH) ||
+           !(status.st_mode & (S_IWGRP | S_IWOTH)) ||
            deny(task, REASON_SITE_ERROR,
-                "everyone can write its home %s; run chmod o-w on it, or use --force",
-                user->pw_dir);
+                "others can write its home %s; run chmod go-w on it, or use --force", user->pw_dir);
 }
 
 /* The first part of the path that is missing may be a link to something that is not mounted. */

@@ -13,7 +13,10 @@ bool home_require_visible(struct task *task, const struct passwd *user);
  */
 bool home_require_empty(struct task *task, const struct passwd *user, bool after_hook);
 
-/* Refuses a home that its holder has left open for everyone to write. */
+/*
+ * Refuses a home that others can write. The group counts, since all accounts of a pool share it,
+ * and since an ACL that lets anyone write shows in the group's bits.
+ */
 bool home_require_shut(struct task *task, const struct passwd *user);
 
 #endif

@@ -74,12 +74,15 @@ a_link_that_leads_nowhere_hides_it() {
     assert_released
 }
 
-a_home_that_everyone_can_write_keeps_the_lease() {
+a_home_that_others_can_write_keeps_the_lease() {
+    local change
     log_in 1
     make_home
-    chmod 703 "$homes/atlas001"
-    assert_stays 'everyone can write its home'
-    chmod 705 "$homes/atlas001"
+    for change in 'chmod 703' 'chmod 770' 'setfacl -m u:atlas002:rwx'; do
+        $change "$homes/atlas001"
+        assert_stays 'others can write its home'
+        chmod go-w "$homes/atlas001"
+    done
     assert_released
 }
 
@@ -122,5 +125,5 @@ test_cases fstab_tells_of_a_missing_mount the_node_remembers_a_mount_that_fstab_
     a_bare_mount_point_hides_the_home a_missing_folder_of_homes_hides_it \
     a_site_that_makes_no_homes_needs_no_force a_link_that_leads_nowhere_hides_it \
     a_home_that_is_shut_to_root_is_read_as_its_owner after_the_hook_only_the_skeleton_may_be_there \
-    a_home_that_everyone_can_write_keeps_the_lease
+    a_home_that_others_can_write_keeps_the_lease
 done_testing
