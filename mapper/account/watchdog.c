@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <signal.h>
 #include <stdint.h>
 #include <stdlib.h>
@@ -85,8 +86,8 @@ static void watch(const struct watched *watched, struct leash *leash, pid_t rele
 static bool extend(struct store *store, struct leash *leash)
 {
     const int64_t asked = boot_ms();
-    int seconds = 0;
-    const bool held = store->methods->renew(store, &seconds);
+    int seconds = INT_MAX; /* a hold that needs no renewal lasts while the release lives */
+    const bool held = store->methods->renew == NULL || store->methods->renew(store, &seconds);
 
     leash->until = held ? asked + (int64_t)seconds * 1000 : 0;
     return held;
@@ -118,8 +119,8 @@ static bool supervise(struct store *store, struct watched *watched, struct leash
                     store->task->detail);
     return leash->finished ||
            deny(store->task, REASON_SITE_ERROR,
-                "release_hook was stopped, since this release stood still and %s would soon have "
-                "let the holder in again; run it again",
+                "release_hook was stopped: this release was frozen for so long that %s would soon "
+                "have let the holder in again; repeat the release",
                 store->label);
 }
 
@@ -127,17 +128,9 @@ bool watchdog_run(struct store *store, struct watched *watched)
 {
     sigset_t blocked;
     sigset_t before;
-    pid_t program = 0;
-
-    if (store->methods->renew == NULL) {
-        watched->error = watched->start(&program, watched->context);
-        if (watched->error == 0 && TEMP_FAILURE_RETRY(waitpid(program, &watched->status, 0)) < 0)
-            watched->error = errno;
-        return true;
-    }
-
     struct leash *leash =
         mmap(NULL, sizeof *leash, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+
     if (leash == MAP_FAILED)
         return starve(store->task);
     (void)sigemptyset(&blocked);

@@ -1,9 +1,10 @@
 /*
  * Runs a release's hook only for as long as the store keeps the holder out.
  *
- * A store may let that hold lapse, so that a release which froze or died blocks no one for ever.
- * The hook must not outlive the hold, and a frozen process can end nothing. So the hook runs under
- * a second process, the watchdog, which kills it and all its descendants in time.
+ * That hold ends when the release dies. A store may also let it lapse, so that a frozen release
+ * blocks no one for ever. The hook must not outlive the hold, and a dead or frozen process can end
+ * nothing. So the hook runs under a second process, the watchdog, which then kills the hook and all
+ * its descendants.
  */
 #ifndef VOMS_ACCOUNT_WATCHDOG_H
 #define VOMS_ACCOUNT_WATCHDOG_H

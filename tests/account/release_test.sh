@@ -205,6 +205,16 @@ a_hook_that_fails_keeps_the_lease_even_by_force() {
     assert_equal "$(log_in 1)" atlas001
 }
 
+# The holder can log in again as soon as the release is dead.
+a_killed_release_takes_its_hook_along() {
+    use_hook <<<$'#!/bin/sh\nsleep 600 &\necho $! >/tmp/test/hook.pid\nwait'
+    voms-map release atlas001 &
+    wait_for test -s hook.pid
+    kill -KILL $!
+    wait_for test ! -e "/proc/$(<hook.pid)"
+    assert_equal "$(log_in 1)" atlas001
+}
+
 a_hook_that_others_could_change_is_refused() {
     mkdir hook.d
     HOOK=$PWD/hook.d/hook
@@ -321,5 +331,5 @@ on_both_stores frees_the_account_for_the_next_user_and_audits refuses_what_is_no
     this_node_first_clears_its_own_dead_sessions
 test_cases a_zombie_does_not a_hook_that_others_could_change_is_refused \
     a_lease_that_lost_its_hard_link_stays an_age_needs_a_plain_unit a_failure_is_audited \
-    expire_keeps_to_one_pool
+    expire_keeps_to_one_pool a_killed_release_takes_its_hook_along
 done_testing
