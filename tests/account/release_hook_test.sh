@@ -83,6 +83,26 @@ leaves_a_home_that_leads_elsewhere() {
     assert_nothing_lost 'is not a folder that belongs to it' /srv/secret/key
 }
 
+# The kernel shows a process's open files only to those who may trace it.
+the_holder_cannot_trace_its_commands() {
+    install /dev/stdin /usr/local/bin/tar <<'END'
+#!/bin/sh
+echo $$ >/run/probe/pid
+while [ ! -e /run/probe/done ]; do sleep 0.05; done
+END
+    install -d -m 777 /run/probe
+    trap 'rm /usr/local/bin/tar; touch /run/probe/done' EXIT
+    voms-map release atlas001 &
+    local release=$!
+    wait_for test -s /run/probe/pid
+    assert_equal "$(ps -o ruid= -p "$(</run/probe/pid)" | xargs)" 41001
+    run as_user atlas001 readlink -v "/proc/$(</run/probe/pid)/fd/2"
+    assert_stderr 'Permission denied'
+    touch /run/probe/done
+    wait "$release"
+    assert_held ''
+}
+
 needs_no_home() {
     rmdir "$home"
     voms-map release atlas001
@@ -91,5 +111,5 @@ needs_no_home() {
 
 test_cases saves_the_home_and_crontab_and_removes_them follows_no_link_and_takes_any_name \
     deletes_nothing_if_a_file_cannot_be_saved deletes_nothing_if_the_disk_is_full \
-    leaves_a_home_that_leads_elsewhere needs_no_home
+    leaves_a_home_that_leads_elsewhere needs_no_home the_holder_cannot_trace_its_commands
 done_testing
