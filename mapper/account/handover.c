@@ -9,7 +9,7 @@
 #include "mapper/account/holder.h"
 #include "mapper/account/owners.h"
 #include "mapper/account/session/process.h"
-#include "mapper/base/sitefile.h"
+#include "mapper/base/text.h"
 
 /* An account that has something on this node, or whose last holder the node remembers. */
 struct suspect {
@@ -110,10 +110,8 @@ static int by_account(const void *left, const void *right)
 static bool list_names(struct task *task, struct strings *names, size_t *owners)
 {
     struct strings remembered = {0};
-    bool missing = false;
 
-    if (!owners_list(task, names) || !sitedir_check(task, HOLDERS_DIR, &missing) ||
-        (!missing && !sitedir_list(task, HOLDERS_DIR, &remembered)))
+    if (!owners_list(task, names) || !state_folder_list(task, HOLDERS_DIR, &remembered))
         return false;
     *owners = names->count;
     for (size_t i = 0; i < remembered.count; i++)

@@ -2,9 +2,11 @@
 
 #include <errno.h>
 #include <string.h>
-#include <sys/stat.h>
+#include <unistd.h>
 
-/* The umask is the host's, so the mode is set apart. */
+#include "mapper/base/sitefile.h"
+
+/* chmod() undoes the umask of the host process. */
 static bool make(const char *path, mode_t mode)
 {
     return mkdir(path, mode) == 0 ? chmod(path, mode) == 0 : errno == EEXIST;
@@ -17,4 +19,14 @@ bool state_folder_make(struct task *task, const char *path)
     if (make(path, 0700) || (errno == ENOENT && make(parent, 0755) && make(path, 0700)))
         return true;
     return deny(task, REASON_SITE_ERROR, "cannot make %s: %s", path, task_strerror(task, errno));
+}
+
+bool state_folder_list(struct task *task, const char *path, struct strings *names)
+{
+    bool missing = false;
+
+    if (sitedir_check(task, path, &missing) && (missing || sitedir_list(task, path, names)))
+        return true;
+    return deny(task, task->reason, "%s%s", task->detail,
+                geteuid() != 0 ? "; run this as root" : "");
 }

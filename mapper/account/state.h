@@ -13,4 +13,7 @@
  */
 bool state_folder_make(struct task *task, const char *path);
 
+/* Adds the names in such a folder, as sitedir_list() does. A missing folder has none. */
+bool state_folder_list(struct task *task, const char *path, struct strings *names);
+
 #endif

@@ -123,8 +123,11 @@ a_damaged_record_shields_no_one_else() {
     leave_behind two.pem other
     mkdir /var/lib/pam_voms/logins/atlas000
     echo damaged >/var/lib/pam_voms/logins/atlas000/1
+    touch /var/lib/pam_voms/logins/a-stray-file
     revoke
     run voms-map enforce
+    assert_status 1
+    assert_stderr logins/a-stray-file
     assert_stderr 'atlas000/1:1: the record is cut short'
     assert_ended daemon
     assert_running other

@@ -34,30 +34,23 @@ bool login_describe(struct task *task, const struct decision *permit, struct log
     return !task->starved;
 }
 
-static bool list_folder(struct task *task, const char *folder, const char *account,
-                        struct records *records)
-{
-    struct strings accounts = {0};
-    bool missing = false;
-
-    if (account != NULL)
-        strings_add(task, &accounts, account);
-    else if (!sitedir_check(task, folder, &missing) ||
-             (!missing && !sitedir_list(task, folder, &accounts)))
-        return false;
-    for (size_t i = 0; i < accounts.count; i++)
-        if (!records_read(task, task_printf(task, "%s/%s", folder, accounts.items[i]), "", records))
-            return false;
-    return !task->starved;
-}
-
 bool logins_list(struct task *task, const char *account, struct records *records)
 {
-    bool whole = true;
+    const char *fault = NULL; /* a copy, since reading the next record drops the task's denial */
 
-    for (size_t i = 0; i < COUNT_OF(folders); i++)
-        whole &= list_folder(task, folders[i], account, records);
-    return whole;
+    for (size_t i = 0; i < COUNT_OF(folders); i++) {
+        struct strings accounts = {0};
+
+        if (account != NULL)
+            strings_add(task, &accounts, account);
+        else if (!state_folder_list(task, folders[i], &accounts))
+            fault = task_printf(task, "%s", task->detail);
+        for (size_t j = 0; j < accounts.count; j++)
+            if (!records_read(task, task_printf(task, "%s/%s", folders[i], accounts.items[j]), "",
+                              records))
+                fault = task_printf(task, "%s", task->detail);
+    }
+    return fault != NULL ? deny(task, REASON_SITE_ERROR, "%s", fault) : !task->starved;
 }
 
 static const char *path_in(struct task *task, const char *folder, const struct login *login)

@@ -15,7 +15,7 @@ bool login_describe(struct task *task, const struct decision *permit, struct log
 void login_remember(struct task *task, const struct login *login);
 void login_forget(struct task *task, const struct login *login);
 
-/* Adds an account's logins, or with NULL those of all. */
+/* Adds an account's logins, or with NULL those of all. Goes on past a fault, and then denies. */
 bool logins_list(struct task *task, const char *account, struct records *records);
 
 #endif

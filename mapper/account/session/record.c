@@ -190,10 +190,9 @@ bool records_read(struct task *task, const char *folder, const char *prefix,
                   struct records *records)
 {
     struct strings names = {0};
-    bool missing = false;
 
-    if (!sitedir_check(task, folder, &missing) || (!missing && !sitedir_list(task, folder, &names)))
-        return geteuid() != 0 && deny(task, task->reason, "%s; run this as root", task->detail);
+    if (!state_folder_list(task, folder, &names))
+        return false;
     for (size_t i = 0; i < names.count; i++)
         if (starts_with(names.items[i], prefix) &&
             !record_read(task, task_printf(task, "%s/%s", folder, names.items[i]), records))
