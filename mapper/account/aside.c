@@ -16,7 +16,6 @@
 #include "mapper/account/move.h"
 #include "mapper/base/replace.h"
 #include "mapper/base/sitefile.h"
-#include "mapper/base/text.h"
 #include "mapper/credential/dn.h"
 
 enum {
@@ -169,21 +168,18 @@ static bool is_of_dn(struct task *task, const char *folder, const struct dn *dn)
     return same;
 }
 
-bool aside_list(struct task *task, const char *account, const char *dn, struct strings *folders)
+bool aside_list(struct task *task, const char *dn, struct strings *folders)
 {
-    const char *prefix = account != NULL ? task_printf(task, "%s.", account) : "";
     struct strings names = {0};
     struct dn wanted = {0};
-    bool missing = false;
 
-    if (!sitedir_check(task, ASIDE_DIR, &missing) ||
-        (!missing && !sitedir_list(task, ASIDE_DIR, &names)) ||
+    if (!state_folder_list(task, ASIDE_DIR, &names) ||
         (dn != NULL && !dn_from_text(task, dn, &wanted)))
         return false;
     for (size_t i = 0; i < names.count; i++) {
         const char *folder = task_printf(task, ASIDE_DIR "/%s", names.items[i]);
 
-        if (starts_with(names.items[i], prefix) && (dn == NULL || is_of_dn(task, folder, &wanted)))
+        if (dn == NULL || is_of_dn(task, folder, &wanted))
             strings_add(task, folders, folder);
     }
     return !task->starved;

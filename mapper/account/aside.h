@@ -24,7 +24,7 @@ struct aside {
  */
 bool aside_move(struct task *task, const struct aside *aside, struct strings *lines);
 
-/* Adds the folders of an account, or of a DN in any spelling. Either may be NULL for any. */
-bool aside_list(struct task *task, const char *account, const char *dn, struct strings *folders);
+/* Adds the folders of a DN in any spelling, or with NULL all folders. */
+bool aside_list(struct task *task, const char *dn, struct strings *folders);
 
 #endif

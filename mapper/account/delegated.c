@@ -4,12 +4,12 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <openssl/err.h>
-#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "mapper/base/sitefile.h"
 #include "mapper/base/text.h"
+#include "mapper/credential/chain.h"
 #include "mapper/credential/ossl.h"
 
 enum {
@@ -116,28 +116,4 @@ bool delegated_remove_all_expired(struct task *task, time_t now, struct removal 
     for (size_t i = 0; i < folders.count; i++)
         swept &= sweep(task, folders.items[i], now, removal);
     return swept;
-}
-
-bool delegated_list(struct task *task, struct delegated **items, size_t *count)
-{
-    struct strings folders = {0};
-    struct strings paths = {0};
-    bool listed = delegated_files(task, DELEGATED_FOLDER, "", &folders);
-
-    for (size_t i = 0; listed && i < folders.count; i++)
-        listed = delegated_files(task, folders.items[i], DELEGATED_CHAIN, &paths);
-    *count = 0;
-    *items = listed ? task_alloc(task, paths.count * sizeof **items) : NULL;
-    for (size_t i = 0; *items != NULL && i < paths.count; i++) {
-        const char *uid = paths.items[i] + strlen(DELEGATED_FOLDER "/");
-        struct delegated item = {.uid = (uid_t)strtoul(uid, NULL, 10)};
-
-        if (read_chain(task, paths.items[i], &item.chain))
-            (*items)[(*count)++] = item;
-        else if (access(paths.items[i], F_OK) == 0 || task->starved)
-            return false;
-        else
-            task_forgive(task); /* it was removed meanwhile */
-    }
-    return *items != NULL;
 }

@@ -10,9 +10,9 @@
 #include <sys/types.h>
 #include <time.h>
 
-#include "mapper/credential/chain.h"
+#include "mapper/account/state.h"
 
-#define DELEGATED_FOLDER "/run/pam_voms/proxies"
+#define DELEGATED_FOLDER RUN_DIR "/proxies"
 
 /* How the names in an account's folder start. */
 #define DELEGATED_PROXY "x509up_"
@@ -33,14 +33,6 @@ bool delegated_remove_expired(struct task *task, uid_t uid, time_t now, struct r
 
 /* The same for every account. */
 bool delegated_remove_all_expired(struct task *task, time_t now, struct removal *removal);
-
-struct delegated {
-    uid_t uid;
-    struct chain chain; /* as it was delegated, whatever the account has written since */
-};
-
-/* Every proxy on this host, so that those of banned users can be found when no session is open. */
-bool delegated_list(struct task *task, struct delegated **items, size_t *count);
 
 const char *delegated_folder(struct task *task, uid_t uid);
 

@@ -46,12 +46,6 @@ bool holder_is(struct task *task, const char *dn, const char *other)
     return *left == *right && !task->starved;
 }
 
-static void unlock(void *fd)
-{
-    if (*(int *)fd >= 0)
-        (void)close(*(int *)fd);
-}
-
 /* One file serves all accounts, with a byte for each uid. */
 bool holder_lock(struct task *task, const struct passwd *user)
 {
@@ -63,7 +57,7 @@ bool holder_lock(struct task *task, const struct passwd *user)
     if (fd == NULL || !state_folder_make(task, HOLDERS_DIR))
         return false;
     *fd = -1;
-    if (task_own(task, fd, unlock) == NULL)
+    if (!task_own_descriptor(task, fd))
         return false;
     *fd = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
     return (*fd >= 0 && TEMP_FAILURE_RETRY(fcntl(*fd, F_OFD_SETLKW, &byte)) == 0) ||

@@ -114,8 +114,10 @@ static int run(const struct invocation *call)
         roundup_open_store(&roundup, config);
         name = holder_of(&roundup, account);
     }
-    if (name == NULL || !ban_prepare(task, config, fqan == NULL, name, &ban) ||
-        !ban_add(task, &ban, call->options[OPTION_REASON], roundup.dry_run, &changed))
+    if (name == NULL || !ban_prepare(task, config, fqan == NULL, name, &ban))
+        return cli_fail(task);
+    ban.reason = call->options[OPTION_REASON];
+    if (!ban_add(task, &ban, roundup.dry_run, &changed))
         return cli_fail(task);
     if (changed && !roundup.dry_run)
         ban_audit(call, &ban, account);

@@ -129,8 +129,9 @@ static bool lock_file(struct task *task, const char *file, struct lock *lock)
 }
 
 /* The remark keeps no double quote, which the reader would take for more of the DN. */
-static const char *new_line(struct task *task, const struct ban *ban, const char *reason)
+static const char *new_line(struct task *task, const struct ban *ban)
 {
+    const char *reason = ban->reason;
     struct text line = {.task = task};
 
     text_add(&line, task_printf(task, "\"%s\"%s # banned %s by uid %u%s",
@@ -177,8 +178,7 @@ static const char *read_text(struct task *task, const char *path)
     return NULL;
 }
 
-static bool append(struct task *task, struct ban *ban, const char *reason, bool dry_run,
-                   bool *changed)
+static bool append(struct task *task, struct ban *ban, bool dry_run, bool *changed)
 {
     const char *path = ban->line.source->path;
     const char *old = read_text(task, path);
@@ -190,9 +190,8 @@ static bool append(struct task *task, struct ban *ban, const char *reason, bool 
     if (!*changed || dry_run)
         return !task->starved;
 
-    const char *text =
-        task_printf(task, "%s%s%s", old, *old == '\0' || ends_with(old, "\n") ? "" : "\n",
-                    new_line(task, ban, reason));
+    const char *text = task_printf(
+        task, "%s%s%s", old, *old == '\0' || ends_with(old, "\n") ? "" : "\n", new_line(task, ban));
     struct replacement *next = task->starved ? NULL : replacement_write(task, path, text, 0644);
     if (next == NULL)
         return false;
@@ -235,35 +234,31 @@ static bool cut(struct task *task, struct ban *ban, bool dry_run, bool *changed)
            (!*changed || dry_run || replace_file(task, path, text_string(&kept), 0644));
 }
 
-bool ban_add(struct task *task, struct ban *ban, const char *reason, bool dry_run, bool *changed)
+/* It looks before it locks, so that repeating a ban needs no right to write. */
+static bool edit_file(struct task *task, struct ban *ban, bool dry_run, bool *changed,
+                      bool (*edit)(struct task *task, struct ban *ban, bool dry_run, bool *changed))
 {
     struct lock lock;
 
-    /* A repeated ban needs no right to write, and still ends what runs. */
-    if (!append(task, ban, reason, true, changed))
+    if (!edit(task, ban, true, changed))
         return false;
     if (dry_run || !*changed)
         return true;
     if (!lock_file(task, ban->line.source->path, &lock))
         return false;
-    const bool added = append(task, ban, reason, false, changed);
+    const bool edited = edit(task, ban, false, changed);
     unlock(&lock);
-    return added;
+    return edited;
+}
+
+bool ban_add(struct task *task, struct ban *ban, bool dry_run, bool *changed)
+{
+    return edit_file(task, ban, dry_run, changed, append);
 }
 
 bool ban_remove(struct task *task, struct ban *ban, bool dry_run, bool *changed)
 {
-    struct lock lock;
-
-    if (!cut(task, ban, true, changed))
-        return false;
-    if (dry_run || !*changed)
-        return true;
-    if (!lock_file(task, ban->line.source->path, &lock))
-        return false;
-    const bool removed = cut(task, ban, false, changed);
-    unlock(&lock);
-    return removed;
+    return edit_file(task, ban, dry_run, changed, cut);
 }
 
 void ban_audit(const struct invocation *call, const struct ban *ban, const char *account)
@@ -274,7 +269,7 @@ void ban_audit(const struct invocation *call, const struct ban *ban, const char 
     audit_field(&line, "account", account);
     audit_field(&line, ban->is_dn ? "dn" : "fqan", ban->name);
     audit_field(&line, "rule", ban_line_place(call->task, &ban->line));
-    audit_field(&line, "reason", call->options[OPTION_REASON]);
+    audit_field(&line, "reason", ban->reason);
     audit_field(&line, "keep_sessions", call->options[OPTION_KEEP_SESSIONS] != NULL ? "yes" : NULL);
     audit_field(&line, "by_uid", task_printf(call->task, "%u", getuid()));
     audit_write(&(struct audit_origin){.service = "voms-map"}, LOG_NOTICE, &line);

@@ -9,6 +9,7 @@
 struct ban {
     bool is_dn;
     const char *name;
+    const char *reason;      /* the admin's remark, or NULL */
     struct identity witness; /* a user whom it bans */
     struct ban_line line;    /* in the first ban file of its kind; numbered once it is there */
 };
@@ -17,7 +18,7 @@ bool ban_prepare(struct task *task, const struct config *config, bool is_dn, con
                  struct ban *ban);
 
 /* `changed` is false if the file has the line already, or for ban_remove() does not. */
-bool ban_add(struct task *task, struct ban *ban, const char *reason, bool dry_run, bool *changed);
+bool ban_add(struct task *task, struct ban *ban, bool dry_run, bool *changed);
 bool ban_remove(struct task *task, struct ban *ban, bool dry_run, bool *changed);
 
 /* Whether the line is one that ban_remove() takes out. */

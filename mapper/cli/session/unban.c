@@ -47,7 +47,7 @@ static void tell_folders(struct roundup *roundup, const struct ban *ban)
     struct task *task = roundup->task;
     struct strings folders = {0};
 
-    if (!aside_list(task, NULL, ban->is_dn ? ban->name : NULL, &folders))
+    if (!aside_list(task, ban->is_dn ? ban->name : NULL, &folders))
         roundup_fail(roundup, task, "what was set aside cannot be listed");
     if (folders.count > 0)
         roundup_say(ban->is_dn
