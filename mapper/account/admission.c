@@ -22,8 +22,8 @@ static bool find_any(struct task *task, const struct passwd *user, const char **
 
 /*
  * A node that remembers no one, as after an upgrade, cannot tell whose things it sees. Those of a
- * held account count as the holder's. For a new lease it takes a quick look, since a search of /tmp
- * would slow every first login.
+ * held account count as the holder's. For a new lease it looks only for jobs, mail and proxies,
+ * since a search of /tmp would slow every first login.
  */
 static enum fitness vet_holder(struct task *task, struct admission *admission,
                                const struct passwd *user, bool new_lease)
@@ -35,8 +35,7 @@ static enum fitness vet_holder(struct task *task, struct admission *admission,
         return ACCOUNT_UNKNOWN;
     if (last.dn != NULL && holder_is(task, last.dn, admission->dn))
         return ACCOUNT_FIT;
-    /* The last holder's name would stay, and this user's own files would then count against them.
-     */
+    /* If the last holder stayed on record, this user's own files would lock them out next time. */
     if (last.dn != NULL && access(HOLDERS_DIR, W_OK) != 0) {
         task_deny(task, REASON_SITE_ERROR,
                   "cannot note the new holder of %s in " HOLDERS_DIR ": %s", user->pw_name,
@@ -51,15 +50,16 @@ static enum fitness vet_holder(struct task *task, struct admission *admission,
         return ACCOUNT_FIT;
     }
 
-    /* Another login of this user may have got in meanwhile, and then the find is its own. */
+    /* Another login of this user may have got in meanwhile, and made what was found. */
     if (!holder_read(task, user->pw_name, &last))
         return ACCOUNT_UNKNOWN;
     if (last.dn != NULL && holder_is(task, last.dn, admission->dn))
         return ACCOUNT_FIT;
-    task_deny(task, REASON_ACCOUNT_REFUSED,
-              "the last holder of %s has left on this host %s; the site's admins can clear that "
-              "with voms-map enforce",
-              user->pw_name, found);
+    task_deny(
+        task, REASON_ACCOUNT_REFUSED,
+        "the last holder of %s has left something on this host (%s); the site's admins must end "
+        "any process of that account, and run voms-map enforce",
+        user->pw_name, found);
     return ACCOUNT_UNFIT;
 }
 

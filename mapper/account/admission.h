@@ -9,12 +9,13 @@ struct admission {
     enum lease_mode mode;
     const char *dn;
 
-    const struct passwd *newcomer_to; /* set if this node has yet to remember the holder there */
+    const struct passwd *newcomer_to; /* the account, if its holder is new to this node */
 };
 
 /*
  * Changes nothing. Refuses an account whose ids clash, or in which someone else has left things on
- * this node. Only root can see the latter, and only root can open a session, so others skip it.
+ * this node. Only root can see such things, so other callers, which open no session, skip that
+ * part.
  */
 enum fitness admission_vet(struct task *task, struct admission *admission,
                            const struct passwd *user, bool new_lease);

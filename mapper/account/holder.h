@@ -23,13 +23,13 @@ bool holder_is(struct task *task, const char *dn, const char *other);
  */
 bool holder_lock(struct task *task, const struct passwd *user);
 
-/* Call it under the lock. On failure the node remembers no one, if it can still forget. */
+/* Call it under the lock. On failure it removes the old record too, if it can. */
 bool holder_write(struct task *task, const struct passwd *user, const char *dn);
 
-/* The nearest folder above a home that exists. */
+/* The "folder of homes": the nearest existing folder above a home. */
 struct homes {
     const char *path;
-    bool is_parent;   /* of the home */
+    bool is_parent;   /* it is directly above the home */
     bool on_root;     /* it lies on the root file system */
     const char *mark; /* differs if another folder has taken its place */
 };

@@ -165,7 +165,7 @@ static bool require_never_made(struct task *task, const struct passwd *user)
         return deny_unseen(task, user, "the folder above it is missing too; mount or make that");
 
     struct look look = {.task = task, .top = homes.path};
-    /* A folder that may only be entered is no bare mount point either. */
+    /* A folder that cannot be listed was set up so on purpose, and is no bare mount point. */
     if (!look_into(&look) || look.found != NULL || (!seen && is_mount_point(task, homes.path))) {
         task_forgive(task);
         return !task->starved;

@@ -45,11 +45,11 @@ static const struct place {
     {LEFTOVER_IPC, BY_OWNER, "/dev/mqueue", "a POSIX message queue"},
 };
 
+/* In each table the id is column 1, and the creator's uid is two columns after the owner's. */
 static const struct ipc_table {
     int type;
     const char *path;
-    int uid_column; /* from 0. The id is in column 1, and the creator's uid two after the owner's.
-                     */
+    int uid_column; /* the owner's, counted from 0 */
     const char *what;
 } ipc_tables[] = {
     {'m', "/proc/sysvipc/shm", 7, "System V shared memory"},

@@ -186,7 +186,7 @@ static enum store_result attempt(struct release *release, const struct lease *le
     struct store *store = release->store;
     struct task *task = store->task;
 
-    /* It may be the only sign that an account which looks free is not. */
+    /* A lease with no account may be the only sign that an account which looks free is held. */
     if (lease->account == NULL) {
         task_deny(task, REASON_SITE_ERROR,
                   "restore %s with its hard links, or remove %s if its account is gone",

@@ -1,4 +1,4 @@
-/* Freeing a pool account: the checks that keep one user's things from the next, hook and audit. */
+/* Freeing a pool account: the checks for leftovers, the hook and the audit line. */
 #ifndef VOMS_ACCOUNT_RELEASE_H
 #define VOMS_ACCOUNT_RELEASE_H
 
@@ -10,7 +10,7 @@ struct release_policy {
     bool force;        /* in spite of sessions and leftovers, but not of a hook that fails */
     bool dry_run;      /* only the checks: no hook, change or audit line */
 
-    struct strings idle; /* accounts whose sessions here are dead; only a dry run leaves those */
+    struct strings idle; /* for a dry run: accounts whose sessions on this node are all dead */
 };
 
 /* STORE_AGAIN if the lease was used or freed since it was listed. All but STORE_DONE deny. */

@@ -41,7 +41,7 @@ a_refusal_takes_no_lease_and_enforce_ends_it() {
     leave_shm
     voms-map release --force atlas001
     syslog_clear
-    assert_refused 2 'the last holder of atlas001 has left on this host a file, /dev/shm/segment'
+    assert_refused 2 'the last holder of atlas001 has left something on this host (a file, /dev/shm/segment)'
     assert_audit decision=deny reason=account-refused
     assert_held ''
     run voms-map check --json user.pem
@@ -58,7 +58,7 @@ sshd_keeps_the_new_holder_out_until_enforce() {
     run voms-ssh atlas001@gate echo RAN
     assert_lacks "$stdout" RAN
     assert_stdout account-refused
-    assert_contains "$(audit_lines)" 'has left on this host a file, /var/tmp/mine'
+    assert_contains "$(audit_lines)" 'has left something on this host (a file, /var/tmp/mine)'
     voms-map enforce
     assert_equal "$(voms-ssh gate 'id -un; ls /var/tmp')" atlas001
     wait_for has_no_process

@@ -62,7 +62,7 @@ bool session_admit(struct task *task, const struct decision *permit, bool aged,
     if (!login_describe(task, permit, &session->login))
         return false;
 
-    /* A host that is not root cannot become the account, and so opens nothing new. */
+    /* A program that is not root can neither write the record nor become the account. */
     const bool recorded = geteuid() == 0;
     if (recorded && !session_add(task, session))
         return deny(task, task->reason, "the session cannot be recorded: %s", task->detail);

@@ -72,7 +72,10 @@ static bool has_session(const struct records *open, const struct login *login)
     return false;
 }
 
-/* Earlier credentials have left nothing, so their revocation must not end what starts from now. */
+/*
+ * If the account has no process and no job, its earlier logins have left nothing to end. They are
+ * forgotten, so that revoking an old certificate does not end the work of a new one.
+ */
 static void forget_if_idle(const char *account)
 {
     struct task task = {0};

@@ -223,7 +223,7 @@ bool sessions_sweep(struct store *store, bool dry_run, struct strings *idle)
     struct records open = {0}, dead = {0};
     struct occupancies occupancies = {0};
 
-    /* No one else can see the files, so to them every record of the store counts. */
+    /* Only root can read the files. For anyone else, every record in the store stands. */
     if (geteuid() != 0)
         return true;
     if (!read_sessions(task, NULL, &open, &dead) || (!dry_run && !clear_dead(task, store, &dead)) ||
@@ -242,7 +242,7 @@ bool sessions_sweep(struct store *store, bool dry_run, struct strings *idle)
     return !task->starved;
 }
 
-/* With many sessions open, few logouts read them all, so that the mean cost stays the same. */
+/* The more sessions are open, the fewer logouts read them all, so the mean cost stays the same. */
 static bool clear_some_dead(struct task *task, struct store *store)
 {
     enum {

@@ -15,7 +15,8 @@ const char *sessions_node(struct task *task);
 /* Lists the open sessions of an account, or with NULL of all. It changes nothing. */
 bool sessions_list(struct task *task, const char *account, struct records *open);
 
-/* Writes the file of a session that this process leads. It fills in `path` and all from `node`. */
+/* Writes the file of a session that this process leads. It fills in `path`, `node`, `start`, `boot`
+ * and `leader`. */
 bool session_add(struct task *task, struct record *session);
 
 /*
@@ -36,8 +37,9 @@ void session_audit_logout(const struct audit_origin *origin, const struct record
 bool sessions_sweep(struct store *store, bool dry_run, struct strings *idle);
 
 /*
- * A login's share of that work. It asks the store only after a boot or a failure, and with a NULL
- * store it clears fixed accounts alone. A failure is only a warning.
+ * The part of that sweep which a login or logout does. It lists the store's records only after a
+ * boot or a failure. With a NULL store it clears only sessions of fixed accounts. A failure is a
+ * warning.
  */
 void sessions_tidy(struct task *task, struct store *store, bool at_logout);
 

@@ -14,8 +14,8 @@ static const char *deny_not_pooled(struct task *task, const char *account,
     for (size_t i = 0; i < logins->count; i++)
         strings_add_once(task, &people, logins->items[i].login.identity.dn.text);
     task_deny(task, REASON_SITE_ERROR,
-              "%s is not a pool account, so its name does not tell one person; use --dn%s%s",
-              account, people.count > 0 ? ". These have used it here: " : "",
+              "%s is not a pool account, so several people may share it; use --dn%s%s", account,
+              people.count > 0 ? ". These have used it here: " : "",
               strings_join(task, &people, ", "));
     return NULL;
 }
@@ -62,7 +62,8 @@ static void warn_of_stranger(struct task *task, const struct ban *ban)
                   : "");
 }
 
-/* The last word is the check that a login makes, which also sees a fault in another line. */
+/* Makes the same check as a login, on the file as it is now. Also tells of faults in other lines.
+ */
 static void check_hit(struct roundup *roundup, const struct config *config, const struct ban *ban)
 {
     struct task *task = roundup->task;
@@ -130,7 +131,10 @@ static int run(const struct invocation *call)
 
     roundup.judge = judge_by_ban(task, config, &ban);
     check_hit(&roundup, config, &ban);
-    /* Only now, so that a store that hangs cannot delay the ban, and a last login is listed. */
+    /*
+     * The leases are listed after the ban is written. So a store that hangs cannot delay the ban,
+     * and a lease taken at the last moment is seen.
+     */
     roundup.leases = (struct leases){0};
     roundup_open_store(&roundup, config);
     enforce(&roundup, &ban, call->options[OPTION_KEEP_SESSIONS] != NULL);

@@ -20,7 +20,7 @@ static bool read_lines(struct task *task, const struct source *source, struct ba
         }
         if (file != NULL && !file->failed)
             return sound;
-        /* One fault of a file is enough to tell. After a line that is too long, none is whole. */
+        /* Only a file's first fault is reported. Nothing can be read past an overlong line. */
         if (sound)
             task_warn(task, "%s", task->detail);
         sound = false;

@@ -23,7 +23,7 @@ static bool touch(const struct roundup *roundup, const struct lease *lease)
            (!held || store->methods->touch(store, lease->name, lease->account) != STORE_DENIED);
 }
 
-/* So that `expire` on another node does not take a long job for an unused lease. */
+/* Without this, `expire` on another node could free an account in which a long job runs. */
 static bool mark_running(struct roundup *roundup)
 {
     struct task *task = roundup->task;

@@ -14,7 +14,7 @@ struct judge judge_by_site(struct task *task, const struct config *config)
 {
     struct judge judge = {.task = task, .config = config};
 
-    /* So that a fault is told even if there is no one to judge. */
+    /* The files are read now, so that a fault is reported even if there is no one to judge. */
     if (!ban_lines_read(task, &config->rules.ban, &(struct ban_lines){0}))
         fall_back_on_lines(&judge);
     return judge;

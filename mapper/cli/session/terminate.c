@@ -27,7 +27,7 @@ struct raid {
     const struct offender *offender;
     const struct passwd *user;
 
-    const char *doubt; /* why not all that runs in the account is the offender's, or NULL */
+    const char *doubt; /* NULL if the whole account is the offender's; else why it may not be */
     bool owns_jobs;
     struct evidence evidence; /* `known` has every process that was ended */
     struct processes unknown; /* are left running */
@@ -111,7 +111,10 @@ static bool find_targets(struct raid *raid, struct processes *targets, bool *fre
     return !raid->task->starved;
 }
 
-/* Processes are stopped before they are killed, or a last child of theirs would lose its trail. */
+/*
+ * Targets are stopped before they are killed. Otherwise one could fork at the last moment, and its
+ * orphan could no longer be traced to the session.
+ */
 static bool strike(struct raid *raid, struct processes *targets)
 {
     bool fresh = false;
@@ -130,7 +133,7 @@ static bool strike(struct raid *raid, struct processes *targets)
     return targets->count == 0 || signal_as(raid->task, raid->user, targets, SIGKILL);
 }
 
-/* Jobs that cannot be moved shield no process, so this only reports a failure. */
+/* If the jobs cannot be moved, that is reported, and the processes are ended all the same. */
 static void set_jobs_aside(struct raid *raid)
 {
     const struct aside aside = {raid->user, raid->offender->dn, LEFTOVER_JOBS,
@@ -169,7 +172,7 @@ static bool end_all(struct raid *raid)
                                      targets.items[0].pid);
 }
 
-/* Or an old, revoked certificate would count against its successor's work at every run. */
+/* If a revoked certificate stayed on record, every run would end the work of its successor. */
 static void forget_logins(const struct raid *raid)
 {
     const struct offender *offender = raid->offender;
@@ -292,7 +295,7 @@ bool terminate(struct roundup *roundup, const struct offender *offender, bool pr
         const bool ended = proxies_only || end_all(&raid);
         if (!ended)
             roundup_fail(roundup, &task, offender->account);
-        /* An account that people share is never given a delegated proxy. */
+        /* A fixed account has delegated proxies only if it is meant for one person. */
         if ((raid.owns_jobs || !offender->pooled) &&
             !delegated_remove(&task, raid.user->pw_uid, &raid.removal))
             roundup_fail(roundup, &task, offender->account);

@@ -4,7 +4,8 @@
 
 #include "mapper/cli/session/offenders.h"
 
-/* Returns whether it found anything of the offender's. With `proxies_only`, it ends nothing. */
+/* Returns whether it found anything of the offender's. With `proxies_only`, it only removes
+ * delegated proxies. */
 bool terminate(struct roundup *roundup, const struct offender *offender, bool proxies_only);
 
 #endif
