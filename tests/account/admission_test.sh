@@ -57,7 +57,7 @@ sshd_keeps_the_new_holder_out_until_enforce() {
     hand_over
     run voms-ssh atlas001@gate echo RAN
     assert_lacks "$stdout" RAN
-    assert_stdout account-refused
+    assert_stderr account-refused
     assert_contains "$(audit_lines)" 'has left something on this host (a file, /var/tmp/mine)'
     voms-map enforce
     assert_equal "$(voms-ssh gate 'id -un; ls /var/tmp')" atlas001
