@@ -40,9 +40,11 @@ leads_from_a_uid_to_a_ban_and_its_proof() {
 
 ends_a_shared_connection() {
     X509_USER_PROXY=one.pem voms-ssh -fNM -S master "$(account_of one.pem)@gate" &>/dev/null
-    ssh -S master gate true
+    socket=$(echo master?*) # voms-ssh adds a mark of the proxy to the name
+    trap 'ssh -S "$socket" -O exit gate 2>/dev/null || :' EXIT
+    assert_equal "$(ssh -S "$socket" gate id -un)" atlas001
     voms-map ban --dn "$ONE"
-    wait_for test ! -e master
+    wait_for test ! -e "$socket"
     assert_equal "$(session_count)" 0
 }
 
