@@ -57,12 +57,9 @@ struct verb {
     int (*run)(const struct invocation *call);
 };
 
-extern const struct verb verb_check, verb_map, verb_info, verb_lint, verb_lint_cert, verb_init,
-    verb_leases, verb_who, verb_release, verb_expire, verb_import_lcmaps, verb_migrate,
-    verb_ssh_keys;
-extern const struct verb verb_sessions __attribute__((weak)), verb_ban __attribute__((weak)),
-    verb_unban __attribute__((weak)), verb_enforce __attribute__((weak)),
-    verb_setup __attribute__((weak)), verb_metrics __attribute__((weak)), verb_arc;
+extern const struct verb verb_check, verb_map, verb_info, verb_lint_cert, verb_setup, verb_init,
+    verb_import_lcmaps, verb_lint, verb_metrics, verb_leases, verb_who, verb_release, verb_expire,
+    verb_migrate, verb_sessions, verb_ban, verb_unban, verb_enforce, verb_ssh_keys, verb_arc;
 
 /* Prints the message and the verb's usage on stderr. Returns EXIT_USAGE. */
 int cli_usage_error(const struct invocation *call, const char *format, ...) PRINTF_LIKE(2, 3);

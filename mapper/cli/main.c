@@ -9,10 +9,10 @@
 #include "mapper/credential/ossl.h"
 
 static const struct verb *const verbs[] = {
-    &verb_check,         &verb_map,     &verb_info,     &verb_lint,     &verb_lint_cert,
-    &verb_init,          &verb_leases,  &verb_who,      &verb_release,  &verb_expire,
-    &verb_import_lcmaps, &verb_migrate, &verb_ssh_keys, &verb_sessions, &verb_ban,
-    &verb_unban,         &verb_enforce, &verb_setup,    &verb_metrics,  &verb_arc,
+    &verb_check, &verb_map,           &verb_info,    &verb_lint_cert, &verb_setup,
+    &verb_init,  &verb_import_lcmaps, &verb_lint,    &verb_metrics,   &verb_leases,
+    &verb_who,   &verb_release,       &verb_expire,  &verb_migrate,   &verb_sessions,
+    &verb_ban,   &verb_unban,         &verb_enforce, &verb_ssh_keys,  &verb_arc,
 };
 
 static const struct {
@@ -55,8 +55,7 @@ static void print_verbs(FILE *stream)
                 "Map VOMS proxies to local accounts, and explain why.\n\n",
                 stream);
     for (size_t i = 0; i < COUNT_OF(verbs); i++)
-        if (verbs[i] != NULL)
-            (void)fprintf(stream, "  %-15s%s\n", verbs[i]->name, verbs[i]->summary);
+        (void)fprintf(stream, "  %-15s%s\n", verbs[i]->name, verbs[i]->summary);
     (void)fputs("\nEvery verb takes --config FILE and --help.\n"
                 "Exit status: 0 permit or clean, 1 deny or findings, 2 wrong usage.\n",
                 stream);
@@ -137,7 +136,7 @@ static int run(struct invocation *call, int argc, char **argv)
         return EXIT_CLEAN;
     }
     for (size_t i = 0; i < COUNT_OF(verbs); i++)
-        if (verbs[i] != NULL && strcmp(first, verbs[i]->name) == 0)
+        if (strcmp(first, verbs[i]->name) == 0)
             call->verb = verbs[i];
     if (call->verb != NULL)
         return run_verb(call, argc - 1, argv + 1);
