@@ -1,5 +1,5 @@
 Name:           pam_voms
-Version:        0.1.0
+Version:        0.2.0
 Release:        1%{?dist}
 Summary:        PAM module that maps VOMS proxies to local accounts
 License:        Apache-2.0
@@ -140,5 +140,9 @@ fi
 %{_mandir}/man1/voms-ssh.1*
 
 %changelog
+* Thu Dec 24 2026 pam_voms maintainers <maintainers@example.org> - 0.2.0-1
+- Add plain ssh, delegation, sessions and bans, setup, metrics and ARC CE.
+- See docs/day-to-day.md for how to upgrade.
+
 * Mon Dec 21 2026 pam_voms maintainers <maintainers@example.org> - 0.1.0-1
 - First release.
