@@ -49,17 +49,22 @@ nobase_dist_doc_DATA = README.md \
 	docs/arc.md \
 	docs/architecture.md \
 	docs/audit.md \
-	docs/install.md \
-	docs/performance.md \
-	docs/security.md \
-	docs/selinux.md \
 	docs/conformance.md \
+	docs/day-to-day.md \
 	docs/gridftp.md \
 	docs/gsisshd.md \
+	docs/incident.md \
+	docs/install.md \
 	docs/leases.md \
 	docs/many-nodes.md \
 	docs/migrating-from-lcmaps.md \
+	docs/monitoring.md \
+	docs/nfs.md \
+	docs/performance.md \
+	docs/security.md \
+	docs/selinux.md \
 	docs/sshd.md \
+	docs/troubleshooting.md \
 	etc/arc.conf \
 	etc/ban-mapfile \
 	etc/ban-voms-mapfile \

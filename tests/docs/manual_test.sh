@@ -15,7 +15,11 @@ module_options() { quoted_after '^    \{' pam_voms/options.c; }
 verbs() { voms-map --help | awk '/^  [a-z]/ { print $1 }'; }
 verb_options() { verbs | xargs -I{} voms-map {} --help | awk '/^  --/ { print $1 }' | sort -u; }
 json_keys() { voms-map check --json --dn /CN=nobody | jq -r 'keys[]' || :; }
-audit_fields() { quoted_after 'audit_field\(&?line, ' mapper/audit.c; }
+audit_fields() { grep -rhoPz 'audit_field\(\s*&?line, "\K[a-z_]+' mapper pam_voms | sort -zu | tr '\0' '\n'; }
+audit_events() {
+    grep -rhE 'audit_field\(&?line, "event"|start_line\(' mapper pam_voms |
+        grep -oP '"\K[a-z-]+(?=")' | sort -u
+}
 
 # The page as it was installed, or else a file of the source.
 page() {
@@ -53,9 +57,11 @@ every_program_and_verb_tells_of_itself() {
     done
 }
 
+# every_link_leads_somewhere FOLDER [PAGE]...: beside the README and docs/.
 every_link_leads_somewhere() {
     local file link target
-    for file in README.md docs/*.md tests/README.md; do
+    cd "$1"
+    for file in README.md docs/*.md "${@:2}"; do
         while read -r link; do
             target=$(dirname "$file")/${link%#*}
             [[ $link != '#'* ]] || target=$file
@@ -73,10 +79,14 @@ every_link_leads_somewhere() {
 test_case 'every key is in pam_voms.conf(5)' names pam_voms.conf.5 config_keys 26
 test_case 'every module option is in pam_voms(8)' names pam_voms.8 module_options 4
 test_case 'every reason code is in pam_voms(8)' names pam_voms.8 reason_codes 24
-test_case 'every verb is in voms-map(1)' names voms-map.1 verbs 13
-test_case 'every option is in voms-map(1)' names voms-map.1 verb_options 12
+test_case 'every verb is in voms-map(1)' names voms-map.1 verbs 20
+test_case 'every option is in voms-map(1)' names voms-map.1 verb_options 22
 test_case 'every JSON key is in voms-map(1)' names voms-map.1 json_keys 16
 test_case 'every reason code is in audit.md' names docs/audit.md reason_codes 24
-test_case 'every audit field is in audit.md' names docs/audit.md audit_fields 16
-test_cases every_page_is_sound every_program_and_verb_tells_of_itself every_link_leads_somewhere
+test_case 'every audit field is in audit.md' names docs/audit.md audit_fields 40
+test_case 'every event is in audit.md' names docs/audit.md audit_events 8
+test_case 'every link leads somewhere' every_link_leads_somewhere . tests/README.md
+test_case 'every link leads somewhere when installed' \
+    every_link_leads_somewhere "$TEST_PREFIX/share/doc/pam_voms"
+test_cases every_page_is_sound every_program_and_verb_tells_of_itself
 done_testing

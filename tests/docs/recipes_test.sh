@@ -34,8 +34,10 @@ make_history() {
     log_in "$PWD/third.pem"
     log_in "$PWD/fourth.pem"
     voms-map release --force atlas001
-    voms-map map second.pem
+    # Unused accounts go first, so there must be none left when the second user comes.
+    rm "$SITE"/gridmapdir/atlas0{03..20}
     voms-map map "$SITE/proxy.pem"
+    voms-map map second.pem
     wait_for has_lines 7
     journalctl --facility=authpriv -o short-iso >/var/log/auth.log
 }
