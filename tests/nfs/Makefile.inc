@@ -1,5 +1,3 @@
-nobase_dist_doc_DATA += docs/nfs.md
-
 EXTRA_DIST += \
 	tests/nfs/boot-guest \
 	tests/nfs/cluster.sh \

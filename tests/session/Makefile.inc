@@ -8,5 +8,3 @@ shell_tests += \
 EXTRA_DIST += \
 	tests/released/session_test.sh \
 	tests/session/lib.sh
-
-nobase_dist_doc_DATA += docs/incident.md

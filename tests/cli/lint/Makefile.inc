@@ -8,5 +8,3 @@ shell_tests += \
 EXTRA_DIST += \
 	tests/cli/lint/lint.sh \
 	tests/cli/lint/logins.sh
-
-nobase_dist_doc_DATA += docs/monitoring.md
