@@ -33,7 +33,7 @@ prepare() {
         xargs touch -c
     cat >/etc/hook <<'END'
 #!/bin/sh
-[ ! -e /tmp/test/stall ] || { echo >/tmp/test/stalled; exec sleep 1d; }
+[ ! -e /tmp/test/stall ] || { echo $$ | tee -a /tmp/test/hooks >/tmp/test/stalled; exec sleep 1d; }
 END
     chmod 755 /etc/hook
     mkdir -p /mnt/{open,squashed,other}
@@ -212,6 +212,12 @@ a_node_dies_holding_a_lock() {
     admin 0 release --force storm001 >/dev/null
 }
 
+hooks_of_silent_nodes_are_killed() {
+    local hook
+    [[ -s hooks ]]
+    while read -r hook; do wait_for test ! -e "/proc/$hook"; done <hooks
+}
+
 # lint_says OPTIONS [TEXT]
 lint_says() {
     new_site 1 open /mnt/other
@@ -242,4 +248,5 @@ done
 test_case 'lint passes a mount with shared locks' lint_says vers=3
 test_case 'lint names nolock' lint_says vers=3,nolock nolock
 test_case 'lint names local_lock' lint_says vers=3,local_lock=posix local_lock=posix
+test_cases hooks_of_silent_nodes_are_killed
 done_testing
