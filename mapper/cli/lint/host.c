@@ -53,13 +53,19 @@ static void check_host_name(struct lint *lint)
 static void check_state_folder(struct lint *lint, const char *path)
 {
     struct stat status;
+    struct statfs disk;
     const bool exists = stat(path, &status) == 0;
+    const char *nearest = exists ? path : folder_of(lint->task, path);
 
-    if ((exists && !S_ISDIR(status.st_mode)) ||
-        access(exists ? path : folder_of(lint->task, path), W_OK) != 0)
+    if ((exists && !S_ISDIR(status.st_mode)) || access(nearest, W_OK) != 0)
         lint_report(lint, LINT_ERROR, "state-folder", path,
                     "%s is not a folder that root can write, and logins keep their records there; "
                     "make it one",
+                    path);
+    else if (statfs(nearest, &disk) == 0 && disk.f_blocks > 0 && disk.f_bfree == 0)
+        lint_report(lint, LINT_ERROR, "state-folder", path,
+                    "the file system of %s is full, and logins keep their records there; free "
+                    "some space",
                     path);
     else if (exists)
         lint_path(lint, path);

@@ -134,8 +134,8 @@ static void check_gridmapdir(struct lint *lint, struct store *store)
 
     if (geteuid() == 0 && access(path, W_OK) != 0)
         lint_report(lint, LINT_ERROR, "store-read-only", path,
-                    "root cannot write to %s (%s), so no new user gets an account; mount it "
-                    "writable, and with no_root_squash on NFS",
+                    "root cannot write to %s (%s), so no lease or session can be recorded; mount "
+                    "it writable, and with no_root_squash on NFS",
                     path, task_strerror(lint->task, errno));
     else if (statvfs(path, &disk) == 0 && disk.f_blocks > 0 && disk.f_bfree == 0)
         lint_report(lint, LINT_ERROR, "store-read-only", path,

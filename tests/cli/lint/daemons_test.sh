@@ -237,6 +237,15 @@ state_needs_its_folder() {
     draws_only error state-folder /var/lib/pam_voms
 }
 
+state_needs_room() {
+    mkdir -p /run/pam_voms
+    mount -t tmpfs -o size=4k,mode=755 tmpfs /run/pam_voms
+    trap 'umount /run/pam_voms' EXIT
+    voms-map lint
+    echo >/run/pam_voms/filler
+    draws_only error state-folder /run/pam_voms
+}
+
 open_gridmapdir_is_a_note() {
     assert_stdout "note: $SITE/gridmapdir is open to every local user"
     chgrp "$(id -g voms-keys)" "$SITE/gridmapdir"
@@ -269,6 +278,7 @@ test_cases keys_command_needs_the_pam_lines chained_keys_command lines_in_an_inc
     host_without_our_daemons daemon_of_another_configuration gsisshd \
     gsisshd_is_asked_for_its_stack gridftp_host_with_a_stock_sshd sshd_that_was_not_reloaded \
     stopped_sshd_is_still_asked proxy_only_group_is_local syslog_is_missed state_needs_its_folder \
+    state_needs_room \
     open_gridmapdir_is_a_note two_daemons_cannot_share_a_stack \
     service_with_no_session_line_is_a_note \
     ordinary_user_is_told_what_was_not_checked leases_in_postgresql
