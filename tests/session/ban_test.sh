@@ -110,6 +110,17 @@ an_fqan_reaches_jobs_after_a_reboot() {
     assert_equal "$(ls /var/spool/cron/crontabs)" atlas002
 }
 
+an_fqan_reaches_work_that_came_with_no_session() {
+    make_proxy one.pem fqan=/atlas fqan=/atlas/suspect
+    assert_equal "$(voms-map arc "$ONE" one.pem) $(voms-map arc "$TWO" two.pem)" \
+        'atlas001:atlas atlas002:atlas'
+    start_as atlas001 job
+    start_as atlas002 bystander
+    voms-map ban --fqan /atlas/suspect
+    assert_ended job
+    assert_running bystander
+}
+
 on_a_fixed_account_only_that_person_is_ended() {
     fixed_proxies
     open_session one.pem shell 'env -i stay child & echo "@daily true" | crontab -'
@@ -227,7 +238,7 @@ printf '%s required pam_permit.so\n' auth account session | tee /etc/pam.d/cron 
 start_sshd
 on_both_stores ends_all_that_the_holder_runs_and_nothing_else spares_the_next_holder_of_the_account
 test_cases leads_from_a_uid_to_a_ban_and_its_proof ends_a_shared_connection \
-    reaches_every_account_of_the_person \
+    reaches_every_account_of_the_person an_fqan_reaches_work_that_came_with_no_session \
     ends_a_process_that_keeps_forking sets_jobs_aside_and_unban_says_where \
     an_fqan_reaches_jobs_after_a_reboot on_a_fixed_account_only_that_person_is_ended \
     the_audit_session_finds_a_process_that_hides does_not_enforce_other_bans \
