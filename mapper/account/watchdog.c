@@ -2,7 +2,6 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <limits.h>
 #include <signal.h>
 #include <stdint.h>
 #include <stdlib.h>
@@ -86,8 +85,8 @@ static void watch(const struct watched *watched, struct leash *leash, pid_t rele
 static bool extend(struct store *store, struct leash *leash)
 {
     const int64_t asked = boot_ms();
-    int seconds = INT_MAX; /* a hold that needs no renewal lasts while the release lives */
-    const bool held = store->methods->renew == NULL || store->methods->renew(store, &seconds);
+    int seconds = 0;
+    const bool held = store->methods->renew(store, &seconds);
 
     leash->until = held ? asked + (int64_t)seconds * 1000 : 0;
     return held;
