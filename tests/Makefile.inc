@@ -1,8 +1,8 @@
 # How tests are built and run: each in the sandbox, against the product as `make install` lays it out.
 include tests/tests.inc
 
-TESTS += $(shell_tests) $(unit_tests)
-check_PROGRAMS += $(unit_tests)
+TESTS += $(sweep_tests) $(shell_tests) $(unit_tests)
+check_PROGRAMS += $(sweep_tests) $(unit_tests)
 EXTRA_DIST += $(shell_tests) $(benchmarks)
 LOG_DRIVER = $(top_srcdir)/tests/harness/driver
 SH_LOG_DRIVER = $(LOG_DRIVER)

@@ -1,10 +1,12 @@
 # The tests. Each unit is one C file, linked with all that tests/Makefile.inc gives.
 # The larger folders list their own.
 
-unit_tests = \
+sweep_tests = \
 	tests/faults/decision_test \
 	tests/faults/host_test \
-	tests/faults/replace_test \
+	tests/faults/replace_test
+
+unit_tests = \
 	tests/hostile/limits_test \
 	tests/hostile/names_test \
 	tests/mapper/accounts_test \
@@ -42,6 +44,24 @@ shell_tests = \
 	tests/mapper/folders_test.sh \
 	tests/mapper/layers_test.sh \
 	tests/mapper/samples_test.sh
+
+# What every CI run repeats under the sanitizers: the units, and the shell tests that reach most
+# code for their time. `.ci/run all` repeats the whole suite.
+quick_tests = \
+	$(unit_tests) \
+	tests/account/leftovers_test.sh \
+	tests/cli/arc_test.sh \
+	tests/cli/check_test.sh \
+	tests/cli/import_lcmaps_test.sh \
+	tests/cli/lint/output_test.sh \
+	tests/cli/map_test.sh \
+	tests/cli/setup/vo_test.sh \
+	tests/cli/ssh_keys_test.sh \
+	tests/client/delegate_test.sh \
+	tests/lease/gridmapdir_history_test.sh \
+	tests/lease/postgresql/pooler_test.sh \
+	tests/pam_voms/env_test.sh \
+	tests/session/ban_file_test.sh
 
 benchmarks = \
 	tests/bench/decision.sh \

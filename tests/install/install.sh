@@ -128,7 +128,7 @@ from_the_debian_packages() {
         assert_equal "$(systemctl --root=/ is-enabled "$timer.timer" || :)" disabled
         quietly systemd-analyze --man=no verify "$timer".{timer,service}
     done
-    assert_completes 'lint lint-cert' lin
+    assert_completes 'lint-cert lint' lin
     assert_completes --force release --f
     assert_completes gridmapdir migrate --to ''
     assert_completes 'vo sshd' setup ''

@@ -102,6 +102,8 @@ server_make() {
         server_run initdb -D "$SERVERS/.template" -A trust -E UTF8 --no-locale --no-sync \
             --wal-segsize=1 >/dev/null
     cp -a "$SERVERS/.template" "$SERVERS/$1"
+    # Some tests empty /dev/shm.
+    echo 'dynamic_shared_memory_type = mmap' >>"$SERVERS/$1/postgresql.conf"
 }
 
 # server_start SERVER [ADDRESS]: on the port that it had before, if any.
