@@ -175,6 +175,9 @@ enum outcome connect_with_proxy(struct client *client, const struct connection *
              !pace_try(&pace))
         return OUTCOME_PUT_OFF;
 
+    if (shares && settings->is_master)
+        control_link(settings, control_path);
+
     enum outcome outcome = run(client, connection, control_path);
     if (outcome == OUTCOME_REFUSED && connection->purpose != ORDINARY_LOGIN &&
         client->last.told == 0 && was_held_back(client, factors_wanted(client))) {
@@ -184,6 +187,8 @@ enum outcome connect_with_proxy(struct client *client, const struct connection *
         outcome = run(client, connection, control_path);
     }
     pace_settle(&pace, outcome == OUTCOME_REFUSED);
+    if (shares && settings->is_master)
+        control_unlink(settings);
 
     /* A user who has asked us to stop must not see another connection. */
     if (client->last.signal == 0 && (outcome == OUTCOME_REFUSED || client->last.captured))

@@ -60,6 +60,8 @@ struct settings settings_read(struct task *task, const struct arguments *argumen
         .quiet = strcmp(level, "SILENT") == 0 || strcmp(level, "QUIET") == 0 ||
                  strcmp(level, "FATAL") == 0,
         .verbose = starts_with(level, "DEBUG"),
+        .is_master = find_line(task, text, "controlmaster true") != NULL ||
+                     find_line(task, text, "controlmaster ask") != NULL,
         .background = find_line(task, text, "forkafterauthentication yes") != NULL,
         .has_keys = key != NULL && strstr(key + 1, IDENTITY_FILE) != NULL,
     };
@@ -154,6 +156,24 @@ const char *existing_control_path(struct task *task, const struct settings *sett
         path = task_printf(task, "%s", found.gl_pathv[0]);
     globfree(&found);
     return path;
+}
+
+void control_unlink(const struct settings *settings)
+{
+    char target[1];
+
+    if (readlink(settings->control_path, target, sizeof target) >= 0 &&
+        access(settings->control_path, F_OK) != 0)
+        (void)unlink(settings->control_path);
+}
+
+void control_link(const struct settings *settings, const char *own)
+{
+    const char *slash = strrchr(own, '/');
+
+    control_unlink(settings);
+    if (symlink(slash != NULL ? slash + 1 : own, settings->control_path) != 0)
+        return; /* another connection has the name, and keeps it */
 }
 
 const char *control_option(struct task *task, const char *path)

@@ -11,6 +11,7 @@ struct settings {
     const char *control_path; /* with its tokens expanded */
     bool quiet;               /* ssh would not even say that it was refused */
     bool verbose;
+    bool is_master; /* ssh opens a connection to share, and joins none */
     bool background;
     bool has_keys; /* the user has named an identity file */
 };
@@ -39,6 +40,13 @@ const char *own_control_path(struct task *task, const struct settings *settings,
  */
 const char *existing_control_path(struct task *task, const struct settings *settings,
                                   const char *identity, enum delegation delegation);
+
+/*
+ * Whoever opens a master with -M may go on with plain `ssh -S PATH`. So the configured path becomes
+ * a link to our socket, unless it is in use. The second call removes it if the socket is gone.
+ */
+void control_link(const struct settings *settings, const char *own);
+void control_unlink(const struct settings *settings);
 
 /* The option that gives ssh this path. */
 const char *control_option(struct task *task, const char *path);

@@ -263,6 +263,20 @@ roles_share_no_connection() {
     voms-ssh -q "${options[@]}" -O exit gate
 }
 
+a_master_serves_plain_ssh_and_no_other_role() {
+    make_proxy role.pem fqan=/atlas/Role=production
+    voms-ssh -M -S shared/named gate true
+    [[ ! -L shared/named ]] || fail 'the link outlived its connection'
+    voms-ssh -fNM -S shared/named gate >/dev/null 2>&1
+    assert_equal "$(ssh -S shared/named gate id -gn)" atlas
+    assert_equal "$(X509_USER_PROXY=role.pem voms-ssh -S shared/named gate id -gn)" atlasprd
+    ssh -q -S shared/named -O exit gate
+    wait_for test ! -e shared/named
+    X509_USER_PROXY=role.pem voms-ssh -fNM -S shared/named gate >/dev/null 2>&1
+    assert_equal "$(ssh -S shared/named gate id -gn)" atlasprd
+    ssh -q -S shared/named -O exit gate
+}
+
 closes_a_connection_with() {
     voms-ssh -fNM -S shared/socket gate >/dev/null 2>&1
     "$@"
@@ -374,7 +388,8 @@ test_cases first_login_needs_no_name_and_the_next_one_connection \
 test_case 'recovers from a released lease' recovers_from_a_released_lease gate
 test_case 'recovers under -q' recovers_from_a_released_lease -q gate
 test_case 'recovers where sshd would prompt' recovers_from_a_released_lease prompting
-test_cases roles_share_no_connection link_named_ssh_works script_named_ssh_is_reported \
+test_cases roles_share_no_connection a_master_serves_plain_ssh_and_no_other_role
+test_cases link_named_ssh_works script_named_ssh_is_reported \
     own_key_opens_a_named_account named_account_needs_no_front_account \
     jumps_through_hosts_that_need_the_proxy
 test_case 'jumps through an ordinary host' jumps_through_an_ordinary_host admin@ordinary admin

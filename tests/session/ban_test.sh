@@ -40,11 +40,9 @@ leads_from_a_uid_to_a_ban_and_its_proof() {
 
 ends_a_shared_connection() {
     X509_USER_PROXY=one.pem voms-ssh -fNM -S master "$(account_of one.pem)@gate" &>/dev/null
-    socket=$(echo master?*) # voms-ssh adds a mark of the proxy to the name
-    trap 'ssh -S "$socket" -O exit gate 2>/dev/null || :' EXIT
-    assert_equal "$(ssh -S "$socket" gate id -un)" atlas001
+    ssh -S master gate true
     voms-map ban --dn "$ONE"
-    wait_for test ! -e "$socket"
+    wait_for test ! -e master
     assert_equal "$(session_count)" 0
 }
 
