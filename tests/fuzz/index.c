@@ -29,7 +29,7 @@ void fuzz_index(struct task *task, struct input input)
 
     memcpy(header, input.bytes, input.size);
     seal(&source, header, input.size);
-    replace_file(path_of(task, &source), header, input.size);
+    write_index(path_of(task, &source), header, input.size);
 
     const struct index *index = index_open(task, &source);
     for (uint64_t key = 0; index != NULL && key < 8; key++) {
