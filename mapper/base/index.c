@@ -44,6 +44,13 @@ struct entry {
     uint64_t key, value;
 };
 
+/* A small file has few buckets, so most of a login's keys fall in the one that was read last. */
+struct loaded_bucket {
+    uint64_t number;
+    const struct entry *entries; /* NULL until one is read */
+    size_t count;
+};
+
 struct index_builder {
     struct task *task;
     const struct index_source *source;
@@ -150,7 +157,7 @@ const struct index *index_open(struct task *task, const struct index_source *sou
     struct header header;
     struct stat status;
 
-    if (index == NULL)
+    if (index == NULL || (index->last = task_alloc(task, sizeof *index->last)) == NULL)
         return NULL;
     index->fd =
         open(path_of(task, source), O_RDONLY | O_CLOEXEC | O_NOFOLLOW | O_NOCTTY | O_NONBLOCK);
@@ -169,12 +176,12 @@ const struct index *index_open(struct task *task, const struct index_source *sou
     return index;
 }
 
-bool index_find(struct task *task, const struct index *index, uint64_t key,
-                struct index_values *values)
+static bool load_bucket(struct task *task, const struct index *index, uint64_t number)
 {
-    const uint64_t number = key % index->buckets;
     struct bucket bucket;
 
+    if (index->last->entries != NULL && index->last->number == number)
+        return true;
     if (!read_at(index->fd, &bucket, sizeof bucket, bucket_offset(number)) ||
         (uint64_t)bucket.first + bucket.count > index->entries)
         return false;
@@ -185,7 +192,18 @@ bool index_find(struct task *task, const struct index *index, uint64_t key,
                  entry_offset(index->buckets, bucket.first)) ||
         bucket.checksum != bucket_checksum(index->seal, number, entries, bucket.count))
         return false;
-    for (size_t i = 0; i < bucket.count; i++) {
+    *index->last = (struct loaded_bucket){number, entries, bucket.count};
+    return true;
+}
+
+bool index_find(struct task *task, const struct index *index, uint64_t key,
+                struct index_values *values)
+{
+    if (!load_bucket(task, index, key % index->buckets))
+        return false;
+
+    const struct entry *entries = index->last->entries;
+    for (size_t i = 0; i < index->last->count; i++) {
         if (entries[i].key != key)
             continue;
         uint64_t *items = task_grow(task, values->items, values->count, sizeof *items);

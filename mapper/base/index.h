@@ -33,6 +33,7 @@ struct index {
     int64_t facts[INDEX_FACTS]; /* about the file as a whole; the caller gives them meaning */
     int fd;
     uint64_t buckets, entries, seal;
+    struct loaded_bucket *last;
 };
 
 struct index_values {
