@@ -80,7 +80,7 @@ static void check_lockers(struct lint *lint)
         (status.st_mode & S_IXOTH))
         lint_report(lint, LINT_NOTE, "gridmapdir-open", policy->gridmapdir,
                     "%s is open to every local user, who could hold locks that block new leases; "
-                    "give it mode 0750 and the group of the keys user",
+                    "give it mode 0750 and the group voms-keys",
                     policy->gridmapdir);
 }
 
