@@ -11,6 +11,10 @@
 #include "tests/factory/job.h"
 #include "tests/factory/verdict.h"
 
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/lsan_interface.h>
+#endif
+
 #define ONE "1.3.6.1.4.1.32473.1"
 #define TWO "1.3.6.1.4.1.32473.2"
 #define POINT(number) "URI:http://ca.example.org/" #number ".crl"
@@ -82,6 +86,7 @@ struct scene {
     struct strings fields;
     struct text roots, others; /* the files of the CAs, as options of openssl verify */
     size_t levels;
+    bool leaks_in_openssl;
 };
 
 static bool happens(struct scene *scene, unsigned percent)
@@ -108,6 +113,14 @@ static const char *const *take_fields(struct scene *scene)
     return fields;
 }
 
+static bool has_field(const struct scene *scene, const char *start)
+{
+    for (size_t i = 0; i < scene->fields.count; i++)
+        if (starts_with(scene->fields.items[i], start))
+            return true;
+    return false;
+}
+
 static void make_ca(struct scene *scene, const char *name, size_t level, const char *signer)
 {
     struct text *list = signer != NULL ? &scene->others : &scene->roots;
@@ -122,6 +135,9 @@ static void make_ca(struct scene *scene, const char *name, size_t level, const c
         draw(scene, of_any_cert, COUNT_OF(of_any_cert));
         draw(scene, of_sub_ca, COUNT_OF(of_sub_ca));
     }
+    /* OpenSSL 3.0 never frees the policy constraints of a certificate that has no policies. */
+    scene->leaks_in_openssl |= has_field(scene, "ext.policyConstraints=") &&
+                               has_field(scene, "ext.certificatePolicies=none");
     factory_cert(scene->site, name, take_fields(scene));
     text_add(list, task_printf(scene->task, " pki/%s.pem", name));
 }
@@ -223,14 +239,27 @@ static long setting(const char *name, long fallback)
     return value != NULL ? strtol(value, NULL, 10) : fallback;
 }
 
+static void decide(const struct scene *scene, struct decision *decision)
+{
+#ifdef __SANITIZE_ADDRESS__
+    if (scene->leaks_in_openssl) {
+        __lsan_disable();
+        decide_on_site(scene->site, decision);
+        __lsan_enable();
+        return;
+    }
+#endif
+    decide_on_site(scene->site, decision);
+}
+
 /* The scene's CRLs are old enough by now for the first decision to index them. */
 static enum reason our_verdict(const struct scene *scene)
 {
     struct decision cold;
     struct decision warm;
 
-    decide_on_site(scene->site, &cold);
-    decide_on_site(scene->site, &warm);
+    decide(scene, &cold);
+    decide(scene, &warm);
     assert_string_equal(warm.task.detail, cold.task.detail);
 
     const enum reason reason = cold.task.reason;
