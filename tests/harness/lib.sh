@@ -17,6 +17,15 @@ PRELOAD=()
 [[ -z $TEST_SANITIZER_RUNTIME ]] ||
     PRELOAD=(env "LD_PRELOAD=$TEST_SANITIZER_RUNTIME" "ASAN_OPTIONS=$ASAN_OPTIONS:detect_leaks=0")
 
+# For a test in which programs that cannot be given PRELOAD, such as useradd and pam_mkhomedir's
+# helper, load our NSS module. Under ASan, it replaces the module with one that needs no runtime.
+use_plain_nss_module() {
+    ((${#PRELOAD[@]})) || return 0
+    rm "$TEST_LIBDIR/libnss_voms.so.2"
+    cc -shared -fPIC -D_GNU_SOURCE -DSYSCONFDIR='"/etc"' -I"$TEST_SRCDIR" \
+        "$TEST_SRCDIR"/mapper/nss/*.c -o "$TEST_LIBDIR/libnss_voms.so.2"
+}
+
 # test_case NAME COMMAND...: one case, in a subshell that ends at the first command that fails.
 # It starts with an empty syslog, and calls the function set_up first if there is one.
 # Never call it under `if`, `&&` or `||`, where bash ignores `set -e`.

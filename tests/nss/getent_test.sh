@@ -136,7 +136,7 @@ a_containers_root_refuses_the_file_of_its_own_nobody() {
     wait_for test "/proc/$container/exe" -ef /bin/sleep
     tee "/proc/$container/"{u,g}id_map <<<'0 100000 65536' >/dev/null
     assert_equal "$("${PRELOAD[@]}" nsenter -U -t "$container" getent passwd lhcb007)" "$lhcb007"
-    chown 165534 "$pools"
+    chown +165534 "$pools"
     run "${PRELOAD[@]}" nsenter -U -t "$container" getent passwd lhcb007
     assert_status 2
     kill "$container"

@@ -1,7 +1,17 @@
 #!/bin/bash
 # Logins through a real sshd into accounts that exist only as a line of pam_voms.pools.
 source "$TEST_SRCDIR/tests/harness/lib.sh"
-source "$TEST_SRCDIR/tests/cli/setup/host.sh"
+source "$TEST_SRCDIR/tests/pam_voms/sshd.sh"
+
+# pam_mkhomedir starts its helper, which loads our NSS module, with an empty environment.
+let_helper_load_sanitizers() {
+    local helper
+    ((${#PRELOAD[@]})) || return 0
+    helper=$(command -v mkhomedir_helper)
+    mv "$helper" "$helper.real"
+    printf '%s\n' '#!/bin/bash' "exec ${PRELOAD[*]@Q} $helper.real \"\$@\"" >"$helper"
+    chmod 755 "$helper"
+}
 
 printf '%s: files voms\n' passwd group >/etc/nsswitch.conf
 echo 'lhcb:50:51001:lhcb:5100:/home/%u:/bin/sh' >/etc/security/pam_voms.pools

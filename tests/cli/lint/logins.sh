@@ -52,6 +52,7 @@ build_site() {
         'KexAlgorithms curve25519-sha256' >/etc/ssh/ssh_config
     sed -i '/^atlas/d' /etc/passwd /etc/group
     sed -i '/^grid:/ s|[^:]*$|/usr/sbin/nologin|' /etc/passwd
+    use_plain_nss_module
     sed -i -E 's/^(passwd|group):.*/& voms/' /etc/nsswitch.conf
     echo 'atlas:3:41001:atlas:4100:/home/%u:/bin/sh' >"$POOLS"
     rm "$SITE"/gridmapdir/*

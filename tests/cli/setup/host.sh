@@ -5,16 +5,6 @@ source "$TEST_SRCDIR/tests/pam_voms/sshd.sh"
 
 LSC=$PWD/voms.example.org.lsc
 
-# pam_mkhomedir starts its helper, which loads our NSS module, with an empty environment.
-let_helper_load_sanitizers() {
-    local helper
-    ((${#PRELOAD[@]})) || return 0
-    helper=$(command -v mkhomedir_helper)
-    mv "$helper" "$helper.real"
-    printf '%s\n' '#!/bin/bash' "exec ${PRELOAD[*]@Q} $helper.real \"\$@\"" >"$helper"
-    chmod 755 "$helper"
-}
-
 # Call it once. The VO's LSC file is then $LSC.
 make_bare_host() {
     make_site
@@ -27,7 +17,7 @@ make_bare_host() {
     rm /etc/ssh/sshd_config.d/pam_voms.conf
     echo 'UsePAM yes' >>/etc/ssh/sshd_config
     { echo '#%PAM-1.0' && plain_sshd_stack; } >/etc/pam.d/sshd
-    let_helper_load_sanitizers
+    use_plain_nss_module
 }
 
 host_files=(/etc/{passwd,group,shadow,subuid,subgid,nsswitch.conf,ssh,pam.d,security}
