@@ -1,6 +1,7 @@
 #include "mapper/cli/lint/facts.h"
 
 #include <string.h>
+#include <sys/statvfs.h>
 
 #include "mapper/account/clash.h"
 #include "mapper/base/accounts.h"
@@ -41,6 +42,13 @@ bool is_program(const char *path)
 
     return stat(path, &status) == 0 && S_ISREG(status.st_mode) &&
            (status.st_mode & (S_IXUSR | S_IXGRP | S_IXOTH));
+}
+
+bool disk_is_full(const char *path)
+{
+    struct statvfs disk;
+
+    return statvfs(path, &disk) == 0 && disk.f_blocks > 0 && disk.f_bfree == 0;
 }
 
 bool is_dead_end(const char *program)

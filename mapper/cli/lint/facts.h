@@ -18,6 +18,9 @@ const char *folder_of(struct task *task, const char *path);
 /* Whether it is a regular file with an execute bit. */
 bool is_program(const char *path);
 
+/* Whether the file system that holds the path has no free block, even for root. */
+bool disk_is_full(const char *path);
+
 /* Whether a shell or a command is one of those that do nothing and fail. */
 bool is_dead_end(const char *program);
 

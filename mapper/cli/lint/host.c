@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "mapper/account/state.h"
+#include "mapper/cli/lint/keys_command.h"
 #include "mapper/cli/lint/lint.h"
 
 #define SYSLOG_SOCKET "/dev/log"
@@ -53,7 +54,6 @@ static void check_host_name(struct lint *lint)
 static void check_state_folder(struct lint *lint, const char *path)
 {
     struct stat status;
-    struct statfs disk;
     const bool exists = stat(path, &status) == 0;
     const char *nearest = exists ? path : folder_of(lint->task, path);
 
@@ -62,7 +62,7 @@ static void check_state_folder(struct lint *lint, const char *path)
                     "%s is not a folder that root can write, and logins keep their records there; "
                     "make it one",
                     path);
-    else if (statfs(nearest, &disk) == 0 && disk.f_blocks > 0 && disk.f_bfree == 0)
+    else if (disk_is_full(nearest))
         lint_report(lint, LINT_ERROR, "state-folder", path,
                     "the file system of %s is full, and logins keep their records there; free "
                     "some space",
@@ -80,7 +80,7 @@ static void check_lockers(struct lint *lint)
         (status.st_mode & S_IXOTH))
         lint_report(lint, LINT_NOTE, "gridmapdir-open", policy->gridmapdir,
                     "%s is open to every local user, who could hold locks that block new leases; "
-                    "give it mode 0750 and the group voms-keys",
+                    "give it mode 0750 and the group " KEYS_USER,
                     policy->gridmapdir);
 }
 

@@ -2,7 +2,6 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/statvfs.h>
 #include <unistd.h>
 
 #include "mapper/base/accounts.h"
@@ -130,14 +129,13 @@ static void check_gridmapdir(struct lint *lint, struct store *store)
 {
     const char *path = lint->config->lease.gridmapdir;
     enum store_state state = STORE_ACTIVE;
-    struct statvfs disk;
 
     if (geteuid() == 0 && access(path, W_OK) != 0)
         lint_report(lint, LINT_ERROR, "store-read-only", path,
                     "root cannot write to %s (%s), so no lease or session can be recorded; mount "
                     "it writable, and with no_root_squash on NFS",
                     path, task_strerror(lint->task, errno));
-    else if (statvfs(path, &disk) == 0 && disk.f_blocks > 0 && disk.f_bfree == 0)
+    else if (disk_is_full(path))
         lint_report(lint, LINT_ERROR, "store-read-only", path,
                     "the disk of %s is full, so no new user may get an account; make room", path);
     if (store->methods->get_state(store, &state) && state != STORE_ACTIVE)
