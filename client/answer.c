@@ -12,10 +12,7 @@ enum {
 
 static bool is_word(const char *word, const char *punctuation)
 {
-    for (const char *next = word; *next != '\0'; next++)
-        if (!ascii_alnum(*next) && strchr(punctuation, *next) == NULL)
-            return false;
-    return *word != '\0' && *word != '-';
+    return ascii_word(word, punctuation) && *word != '\0' && *word != '-';
 }
 
 static bool is_name(const char *name, const char *punctuation)

@@ -16,10 +16,7 @@ enum {
 
 static bool is_plain(const char *value)
 {
-    for (const char *next = value; *next != '\0'; next++)
-        if (!ascii_alnum(*next) && strchr("._-", *next) == NULL)
-            return false;
-    return *value != '\0';
+    return ascii_word(value, "._-") && *value != '\0';
 }
 
 void audit_field(struct text *line, const char *key, const char *value)

@@ -202,3 +202,11 @@ int hex_pair(const char *string)
 
     return low < 0 ? -1 : high * 16 + low;
 }
+
+bool ascii_word(const char *text, const char *punctuation)
+{
+    for (const char *next = text; *next != '\0'; next++)
+        if (!ascii_alnum(*next) && strchr(punctuation, *next) == NULL)
+            return false;
+    return true;
+}

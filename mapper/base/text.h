@@ -90,4 +90,7 @@ const char *quote_fault(const char *string);
 /* The byte that the string's first two hexadecimal digits spell, or -1. */
 int hex_pair(const char *string);
 
+/* Whether the text has only ASCII letters, digits and this punctuation. An empty one does. */
+bool ascii_word(const char *text, const char *punctuation);
+
 #endif

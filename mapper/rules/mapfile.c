@@ -119,10 +119,8 @@ static bool has_right_labels(const char *pattern)
 
 static bool could_match_fqan(const char *pattern)
 {
-    for (const char *next = pattern; *next != '\0'; next++)
-        if (!ascii_alnum(*next) && strchr("/=_.-*?[]!^:", *next) == NULL)
-            return false;
-    return has_right_labels(pattern) && !ends_with(pattern, "/") && strstr(pattern, "//") == NULL;
+    return ascii_word(pattern, "/=_.-*?[]!^:") && has_right_labels(pattern) &&
+           !ends_with(pattern, "/") && strstr(pattern, "//") == NULL;
 }
 
 static bool check_ban(struct sitefile *file, const struct source *source, const struct rule *rule)

@@ -28,12 +28,10 @@ static const char *working_sshd(struct task *task)
 /* These go into the files of sshd and PAM, and into a script, with no quotes. */
 static bool check_plain(struct task *task, const char *what, const char *word)
 {
-    for (const char *next = word; *next != '\0'; next++)
-        if (!ascii_alnum(*next) && strchr("/._-", *next) == NULL)
-            return deny(task, REASON_SITE_ERROR,
-                        "%s \"%s\" cannot go into sshd's files; use only letters, digits and /._-",
-                        what, word);
-    return true;
+    return ascii_word(word, "/._-") ||
+           deny(task, REASON_SITE_ERROR,
+                "%s \"%s\" cannot go into sshd's files; use only letters, digits and /._-", what,
+                word);
 }
 
 /* Sets `path` to NULL for the default file. */
